@@ -1,16 +1,15 @@
 import numpy as np
 import pandas as pd
 import pytest
-from replication.studies.race.rematches import rematch
 
 from replication import check_answer
+from replication._legacy.race import rematch
 from replication.classroom.answers.race import weighted_har
 from replication.data.catalogue import INDICES
 from replication.data.source import Source
 from replication.forecasting.days import Plan
 from replication.studies.race import added, design, markets
-from replication.studies.race.contest import start
-from replication.studies.race.entrants import ENTRANTS, able
+from replication.studies.race.contest import ENTRANTS, able, start
 
 SIMULATED = Source(simulated=True)
 
@@ -56,8 +55,7 @@ def test_the_return_across_a_hole_is_dropped():
 
 
 def test_a_rematch_scores_only_the_days_after_the_sample(ether):
-    (match,) = (match for match in design.REMATCHES if match.study == "pan")
-    race = rematch(SIMULATED, match, "ETH", {"ETH": ether}, 400)
+    race = rematch(SIMULATED, "pan", "ETH", {"ETH": ether}, 400)
     assert list(race.variances) == [design.KERNEL_GARCH, "GARCH"]
     pd.testing.assert_series_equal(race.proxy, ether["return"]["2026-04-24":] ** 2, check_names=False)
 

@@ -1,4 +1,4 @@
-"""The package's contest, with the race's settings filled in."""
+"""The package's contest, with the race's entrants and settings filled in."""
 
 from collections.abc import Iterable, Mapping
 from importlib import import_module
@@ -8,10 +8,10 @@ import pandas as pd
 
 from replication.evaluation import losses
 from replication.forecasting.contest import Contest, Loss, hold
-from replication.forecasting.days import Plan
+from replication.forecasting.days import Plan, lack
+from replication.forecasting.registry import lookup
 from replication.forecasting.tails import Risk
 from replication.studies.race import added, design
-from replication.studies.race.entrants import ENTRANTS
 
 LOSSES: dict[str, Loss] = {
     "QLIKE": losses.qlike,
@@ -20,6 +20,19 @@ LOSSES: dict[str, Loss] = {
     "HMSE": losses.hse,
     "HMAE": losses.hae,
 }
+# The package's model behind each name, where that is not simply the model of the same name.
+_SPECIAL = {
+    "EWMA": lookup("ewma").using(decay=design.DECAY),
+    design.KERNEL: lookup("kernel-ewma").using(min_obs=design.FIRST_PAIRS),
+    design.KERNEL_GARCH: lookup("kernel-garch").using(min_obs=design.FIRST_PAIRS, first_fit=design.FIRST_FIT),
+    "RGARCH": lookup("rgarch").using(calibrate=True),  # a stock index's range leaves out the night
+    "log-HAR": lookup("log-har").using(weekdays=False),
+    added.WEEKDAYS: lookup("log-har").using(weekdays=True),
+    added.FALLS: lookup("log-har-falls").using(weekdays=True),
+    added.RANGE: lookup("log-har-range").using(weekdays=True, calibrate=False),
+    added.RANGE_FALLS: lookup("log-har-range-falls").using(weekdays=True, calibrate=False),
+}
+ENTRANTS = {name: _SPECIAL.get(name) or lookup(name) for name in added.MEANS["Mean of all"]}
 
 
 class Race(Contest):
@@ -75,6 +88,11 @@ class Race(Contest):
     def with_pans_settings(self) -> Self:
         """Kept for old callers: the kernel on GARCH volatility, with the settings of Pan's study."""
         return import_module("replication.studies.race.rematches").with_pans_settings(self)
+
+
+def able(days: pd.DataFrame) -> list[str]:
+    """The entrants that find all they read in ``days``."""
+    return [name for name, model in ENTRANTS.items() if not lack(model, days)]
 
 
 def start(days: pd.DataFrame, names: Iterable[str], plan: Plan) -> Race:

@@ -9,10 +9,8 @@ mean of its own earlier ratios of realized to forecast variance; the papers' own
 
 After the race, each paper's winner meets that paper's benchmark on the days after its sample, under the
 paper's loss and under QLIKE, by a two-sided Diebold-Mariano test. The papers' chapters now hold such
-tests, so the book no longer runs ``REMATCHES``.
+tests, so the book no longer runs those of ``_legacy/race.py``.
 """
-
-from dataclasses import dataclass
 
 COINS = {
     "BTC": ("binance_btcusdt_1d", "binance_btcusdt_1m"),
@@ -38,28 +36,5 @@ COMBINATION = "Combination"  # the plain mean of all seven
 
 TAIL = 0.01
 CONFIDENCE = 0.90
-SIGNIFICANCE = 0.05
 SEED = 0
 FEWEST_DAYS = 250  # with fewer after its sample, a paper gets no verdict
-MERGE = "2022-09-16"  # the first day of Pan's sample
-HAR_WINDOW = 2215  # Sarrafshirazi's training sample: four fifths of August 2017 to February 2025
-
-
-@dataclass(frozen=True)
-class Rematch:
-    """A paper's winner against its benchmark on ``assets``, after the ``last_day`` of its sample."""
-
-    study: str
-    assets: tuple[str, ...]
-    last_day: str
-    benchmark: str
-    loss: str
-
-
-REMATCHES = (
-    Rematch("klemela", ("S&P 500",), "2014-04-02", "GARCH", "MSE"),
-    Rematch("pan", ("ETH",), "2026-04-23", "GARCH", "MSE"),
-    Rematch("marmdal", ("ETH",), "2022-12-31", "GARCH", "MSE"),
-    Rematch("sarrafshirazi", ("BTC",), "2025-02-28", "HAR", "MSE"),
-    Rematch("fiszeder", ("BTC", "ETH"), "2021-12-31", "GARCH", "HMAE"),
-)

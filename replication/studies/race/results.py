@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
+from itertools import islice
 
 import pandas as pd
 
 from replication.data.source import Source
 from replication.forecasting.days import Plan
 from replication.studies.race import added, design, markets
-from replication.studies.race.contest import Race, start
-from replication.studies.race.entrants import able
+from replication.studies.race.contest import Race, able, start
 
 SHORT_REFIT, SHORT_INDICES = 400, 3  # on simulated prices
 
@@ -29,10 +29,9 @@ class Results:
     @cached_property
     def stocks(self) -> dict[str, pd.DataFrame]:
         """The days of the S&P 500 from 1997 to 2013, and then those of each index."""
-        indices = list(markets.indices(self.source).items())[
-            : SHORT_INDICES if self.source.simulated else None
-        ]
-        return {added.SP500: markets.sp500(self.source), **dict(indices)}
+        indices = markets.indices(self.source).items()
+        kept = islice(indices, SHORT_INDICES if self.source.simulated else None)
+        return {added.SP500: markets.sp500(self.source), **dict(kept)}
 
     @cached_property
     def rolling(self) -> dict[str, Race]:
@@ -47,9 +46,8 @@ class Results:
     @cached_property
     def rematches(self) -> pd.DataFrame:
         """Kept for old callers: each winner against its paper's benchmark, after that paper's sample."""
-        return import_module("replication.studies.race.rematches").rematches(
-            self.source, self.coins, self._refit(1)
-        )
+        legacy = import_module("replication.studies.race.rematches")
+        return legacy.rematches(self.source, self.coins, self._refit(1))
 
     @cached_property
     def robust_on_stocks(self) -> pd.Series:
@@ -64,9 +62,8 @@ class Results:
         plan = Plan(design.WINDOW, design.FIRST_FIT, refit=self._refit(added.INDEX_REFIT))
         held = start(days, [design.ROBUST], plan).between(days.index[design.WINDOW])
         other = start(rescaled, [design.ROBUST], plan).variances[design.ROBUST]
-        return (
-            held.adding("rescaled", other).on_one_scale().losses().mean().rename({design.ROBUST: "as it is"})
-        )
+        losses = held.adding("rescaled", other).on_one_scale().losses()
+        return losses.mean().rename({design.ROBUST: "as it is"})
 
     def wider(self, market: str, horizon: str = "day") -> Race:
         """Every model that the market's data allows, over a "day", "week" or "month". None is rescaled."""
@@ -86,3 +83,8 @@ class Results:
 
     def _refit(self, days: int) -> int:
         return SHORT_REFIT if self.source.simulated else days
+
+
+def run(source: Source) -> Results:
+    """The races on the prices of ``source``. Each is run when it is first asked for."""
+    return Results(source)
