@@ -7,15 +7,17 @@ export REPLICATION_DATA ?= $(abspath ../shared/data)
 endif
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: book test check lint lab install update bench lock
+.PHONY: book test pages check lint lab install update bench lock
 
 book: $(READY)
 	$(BIN)/replicate book
 
 # The pages run first, once. The tests read those runs from the cache, and build the site from them.
-test: lint
-	$(BIN)/python -m replication.publishing run
+test: lint pages
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
+
+pages: $(READY)
+	$(BIN)/python -m replication.publishing run
 
 # For use between commits: no page is run.
 check: lint
