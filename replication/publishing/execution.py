@@ -1,13 +1,12 @@
 """Running one notebook through papermill."""
 
-import json
 import os
 import re
-import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
+from typing import IO, Any
 
 import nbformat
 from nbformat import NotebookNode
@@ -34,30 +33,47 @@ def outputs(notebook: NotebookNode) -> list[NotebookNode]:
     return [output for cell in notebook.cells for output in cell.get("outputs", [])]
 
 
+def _kernel(folder: str, environment: Mapping[str, str], log: IO[bytes]) -> type:
+    """A manager of this interpreter's kernel, whatever other kernels the user has installed."""
+    from jupyter_client.kernelspec import KernelSpec
+    from jupyter_client.manager import AsyncKernelManager
+
+    # Matrices here are small and pages run side by side, so more BLAS threads only get in the way.
+    threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    variables = {**os.environ, **threads, "IPYTHONDIR": folder, **environment}
+
+    class Manager(AsyncKernelManager):
+        kernel_spec = KernelSpec(argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"])
+
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            await super().start_kernel(**options, cwd=folder, env=variables, stdout=log, stderr=log)
+
+    return Manager
+
+
 def execute(notebook: NotebookNode, name: str, environment: Mapping[str, str]) -> NotebookNode:
     """``notebook`` with the outputs of a fresh run by this interpreter, and none of papermill's metadata."""
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        kernel = folder / "kernels" / "book" / "kernel.json"
-        kernel.parent.mkdir(parents=True)
-        launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        kernel.write_text(json.dumps({"argv": launch, "display_name": "book", "language": "python"}))
-        write(notebook, folder / "in.ipynb")
-        # Matrices here are small and pages run side by side, so more BLAS threads only get in the way.
-        threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        run = subprocess.run(
-            [sys.executable, "-m", "papermill", "in.ipynb", "out.ipynb", "--kernel", "book"]
-            + ["--no-progress-bar", "--no-request-save-on-cell-execute", "--start-timeout", "300"],
-            cwd=folder,
-            env={**os.environ, **threads, "JUPYTER_PATH": scratch, "IPYTHONDIR": scratch, **environment},
-            capture_output=True,
-            encoding="utf-8",
-            errors="replace",
-        )
-        if run.returncode:
-            detail = run.stderr.rpartition("PapermillExecutionError:")[2]
-            raise BuildError(f"the page {name} failed:\n" + re.sub(r"\x1b\[[\d;]*m", "", detail)[-6000:])
-        ran = read(folder / "out.ipynb")
+    import papermill
+
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, tempfile.TemporaryFile() as log:
+        try:
+            ran = papermill.execute_notebook(
+                notebook,
+                None,
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                start_timeout=300,
+                kernel_manager_class=_kernel(folder, environment, log),
+                shutdown_kernel="immediate",
+            )
+        except papermill.PapermillExecutionError as error:
+            detail = re.sub(r"\x1b\[[\d;]*m", "", str(error))[-6000:]
+            raise BuildError(f"the page {name} failed:\n{detail}") from None
+        except RuntimeError as error:  # the kernel died, or never started
+            log.seek(0)
+            detail = log.read().decode(errors="replace")[-6000:]
+            raise BuildError(f"the page {name} failed:\n{detail}\n{error}") from None
     result = nbformat.from_dict(notebook)
     for cell, twin in zip(result.cells, ran.cells, strict=True):
         if cell.cell_type == "code":
