@@ -17,7 +17,7 @@ from replication.audit.ledger import write_ledger
 from replication.data import store
 from replication.data.catalogue import CATALOGUE
 from replication.errors import BuildError, InputError
-from replication.publishing import downloads, execution, listings, pdf, records, repository, search, sources
+from replication.publishing import downloads, execution, listings, pdf, records, search, sources
 from replication.publishing.runs import Run, run_pages, to_fetch
 from replication.studies import NAMES
 
@@ -87,7 +87,14 @@ def stage(runs: Iterable[Run], folder: Path, published_at: str | None = None) ->
         path.chmod(path.stat().st_mode | 0o200)  # the install may be read-only
     shutil.copyfile(sources.ROOT / "_toc.yml", folder / "_toc.yml")
     config = yaml.safe_load((sources.ROOT / "_config.yml").read_text(encoding="utf-8"))
-    config["sphinx"]["config"]["html_theme_options"] |= repository.theme_options(published_at)
+    if published_at:  # a link to the repository, and a button that opens a page on Binder
+        config["sphinx"]["config"]["html_theme_options"] |= {
+            "repository_url": published_at,
+            "repository_branch": "main",
+            "path_to_docs": sources.NOTEBOOKS.name,
+            "use_repository_button": True,
+            "launch_buttons": {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"},
+        }
     (folder / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
     notebooks = {}
     for run in runs:
@@ -101,20 +108,8 @@ def stage(runs: Iterable[Run], folder: Path, published_at: str | None = None) ->
 
 def render(folder: Path) -> Path:
     """Render a staged folder; any warning is an error. Returns the folder of HTML."""
-    launch = "from jupyter_book.cli.main import main; main()"
-    command = [
-        sys.executable,
-        "-X",
-        "utf8",
-        "-c",
-        launch,
-        "build",
-        str(folder),
-        "-W",
-        "-n",
-        "--keep-going",
-        "-q",
-    ]
+    jupyter_book = [sys.executable, "-X", "utf8", "-c", "from jupyter_book.cli.main import main; main()"]
+    command = [*jupyter_book, "build", str(folder), "-W", "-n", "--keep-going", "-q"]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
     if done.returncode:
         raise BuildError(f"the book did not render:\n{done.stderr.partition('Traceback')[0][-6000:]}")
@@ -133,7 +128,7 @@ def _earlier_files(out: Path) -> list[Path]:
 
 def build(out: Path, *, with_pdf: bool = False, published_at: str | None = None) -> list[Run]:
     """Write the book to ``out``. Pages whose prices are here are run; the rest are shown as last verified."""
-    published_at = repository.address(published_at)
+    published_at = sources.repository(published_at)
     if with_pdf:
         pdf.browser()  # say so now if there is none
     earlier = _earlier_files(out)

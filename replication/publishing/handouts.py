@@ -13,7 +13,7 @@ from replication._support.storage import atomic
 from replication._support.wording import quoted
 from replication.errors import InputError
 from replication.publishing import execution, runs, sources
-from replication.publishing.downloads import FOR_STUDENTS, for_jupyter
+from replication.publishing.downloads import FOR_STUDENTS, SOLUTION_GATE, for_jupyter
 
 PREFACE = (
     "*Student copy. Run the cells in order. Under each exercise, fill in the answer cell and run the "
@@ -25,7 +25,6 @@ DATA_NOTE = (
     "numbers are then not the chapter's.*"
 )
 SUFFIX = "-exercises"
-_GATE = re.compile(r"(`{3,})\{solution-(start|end)\}.*?\1", re.S)
 _EXERCISE = re.compile(r"^(?=`{3,}\{exercise\})", re.M)
 _LABEL = re.compile(r"\{exercise\}.*\n:label: (?:exercise-)?(\S+)")
 _FOR_LECTURERS = re.compile(r"^The command `replicate handouts .*?(\n\n|\Z)", re.M | re.S)
@@ -45,7 +44,7 @@ def _unsolved(cells: Cells) -> Cells:
     for cell in cells:
         if cell.cell_type == "markdown":
             text, position = "", 0
-            for gate in _GATE.finditer(cell.source):
+            for gate in SOLUTION_GATE.finditer(cell.source):
                 text += "" if in_solution else cell.source[position : gate.start()]
                 in_solution, position = gate[2] == "start", gate.end()
             text += "" if in_solution else cell.source[position:]

@@ -1,21 +1,13 @@
 """The book at a glance: each paper's answer, and every discrepancy with a link to its evidence."""
 
+import json
 import textwrap
 from html import escape
 
 import pandas as pd
 
-from replication.audit.ledger import CAUSES
-from replication.audit.tables import (
-    Table,
-    caused,
-    counted,
-    lettered,
-    mark,
-    our_value,
-    render,
-    show,
-)
+from replication.audit.ledger import CAUSES, completed
+from replication.audit.tables import Table, caused, counted, lettered, mark, our_value, render, show
 from replication.audit.verdicts import TOLERANCES
 from replication.publishing.records import book_findings, ledger_of, sentences_of
 from replication.publishing.sources import address
@@ -23,6 +15,13 @@ from replication.studies import NAMES, about
 
 README_MARK = "<!-- `make update` copies these answers from the chapters. -->"
 DATA = {"original": "the paper's own data", "stand-in": "stand-in prices"}
+FILTERS = ("paper", "table", "verdict", "cause", "kind")
+CLAIMS = {"holds": "agrees", "fails": "differs"}
+
+
+def _label(name: str, table: str) -> str:
+    """The label of the place where a chapter shows one of its paper's tables."""
+    return f"{name}-claims" if table == "claim" else f"{name}-table-{table.lower()}"
 
 
 def link_to(label: str, text: str) -> str:
@@ -125,9 +124,45 @@ def differing_numbers(ledger: pd.DataFrame, name: str) -> Table:
             for cell in off.itertuples()
         }
         grid = pd.DataFrame.from_dict(lines, orient="index", columns=["published", "ours", "cause"])
-        evidence = link_to(f"{name}-table-{str(table).lower()}", "see it side by side")
+        evidence = link_to(_label(name, str(table)), "see it side by side")
         title = "Numbers in the text" if table == "text" else f"Table {table}"
         lead = f"{len(off)} of its {len(cells)} numbers; {evidence}"
         parts.append(render(grid, title, fold=True, lead=lead, foot=foot).html)
     nothing = '<div class="book-table"><p>Every number matches or is close.</p></div>'
     return Table("Numbers that differ", "".join(parts) or nothing)
+
+
+def explorer(ledger: pd.DataFrame) -> Table:
+    """The whole ledger as a list that a reader filters and searches, which ``_static/explorer.js`` draws.
+
+    The ledger goes to the script as data, in which repeated texts are stored once.
+    """
+    texts: dict[str, int] = {}
+    links = {key: address(_label(*key)) for key in set(zip(ledger["study"], ledger["table"], strict=True))}
+    rows = []
+    for row in completed(ledger).itertuples():
+        is_claim, uncounted = row.table == "claim", row.informative == "no"
+        kind = "lesser claims" if is_claim else "numbers not counted" if uncounted else "counted numbers"
+        note = row.note + " Not counted." * (uncounted and not is_claim)
+        cells = [about(row.study).title, row.table, CLAIMS.get(row.verdict, row.verdict), row.cause, kind]
+        cells += [links[row.study, row.table], note.strip()]
+        cells += [row.published, "", "", ""] if is_claim else [row.row, row.column, row.published]
+        cells += [] if is_claim else [our_value(row.published, row.replicated, row.decimals)]
+        rows.append([texts.setdefault(cell.replace(" | ", " "), len(texts)) for cell in cells])
+    data = json.dumps({"texts": list(texts), "rows": rows}, ensure_ascii=False, separators=(",", ":"))
+    data = data.replace("<", "\\u003c")  # text cannot close the script that holds it
+    # The address holds the view, so the browser must not put back controls of its own.
+    menus = "".join(
+        f'<label>{name.capitalize()} <select name="{name}" autocomplete="off"></select></label>'
+        for name in FILTERS
+    )
+    search = '<label>Search <input name="search" type="search" autocomplete="off"></label>'
+    return Table(
+        "The ledger",
+        '<div class="book-table explorer tex2jax_ignore mathjax_ignore">'
+        f'<div class="controls">{menus}{search}</div>'
+        '<p class="key" role="status">This list needs JavaScript; those below do not.</p>'
+        '<button type="button" class="unfilter" hidden>Clear the filters</button>'
+        '<ul class="claims"></ul><button type="button" class="more" hidden>Show more</button>'
+        f'<script type="application/json">{data}</script></div>',
+    )

@@ -1,5 +1,9 @@
-"""The book's sources, in a checkout or inside an installed wheel."""
+"""The book's sources, in a checkout or inside an installed wheel, and where they are published."""
 
+import os
+import re
+import subprocess
+from contextlib import suppress
 from pathlib import Path
 
 import jupytext
@@ -15,16 +19,15 @@ BOOK = ROOT / "book"
 NOTEBOOKS = ROOT / "notebooks"
 # These pages read the other pages' ledgers, so they run last.
 SUMMARIES = ("index", "discrepancies")
-
-
-def is_notebook(path: Path) -> bool:
-    """Whether a markdown page has code to run."""
-    return path.read_text(encoding="utf-8").startswith("---\njupytext:")
+_REPOSITORY = re.compile(
+    r"(?:https://(?:[^/@]+@)?|ssh://git@|git@)(git(?:hub|lab)\.com)[/:]([\w.-]+/[\w.-]+?)(?:\.git)?/?"
+)
 
 
 def pages() -> list[str]:
     """The names of the pages that are notebooks."""
-    return sorted(path.stem for path in BOOK.glob("*.md") if is_notebook(path))
+    texts = {path.stem: path.read_text(encoding="utf-8") for path in BOOK.glob("*.md")}
+    return sorted(page for page, text in texts.items() if text.startswith("---\njupytext:"))
 
 
 def contents() -> list[tuple[str, int, str]]:
@@ -73,3 +76,18 @@ def address(label: str) -> str:
         if f"({label})=" in path.read_text(encoding="utf-8"):
             return f"{path.stem}.html#{label}"
     raise KeyError(f"no page of the book has the label {label!r}")
+
+
+def repository(given: str | None = None) -> str | None:
+    """The repository on GitHub or GitLab: ``given``, or the workflow's, or the checkout's origin."""
+    known = given
+    if not known and (name := os.environ.get("GITHUB_REPOSITORY")):
+        known = f"https://github.com/{name}"
+    if not known and (ROOT / ".git").exists():
+        with suppress(OSError):
+            command = ["git", "-C", str(ROOT), "remote", "get-url", "origin"]
+            known = subprocess.run(command, capture_output=True, text=True).stdout
+    found = _REPOSITORY.fullmatch((known or "").strip())
+    if given and not found:
+        raise InputError(f"--repository takes an address like https://github.com/OWNER/NAME, not {given!r}")
+    return f"https://{found[1]}/{found[2]}" if found else None

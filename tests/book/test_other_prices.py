@@ -6,7 +6,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from replication.data import store
 from replication.errors import InputError
-from replication.publishing import book, execution, repository, runs, sources
+from replication.publishing import book, execution, runs, sources
 
 SET_UP = "from replication.publishing.page import Page\npage = Page()\n"
 PAGES = {
@@ -75,9 +75,9 @@ def test_a_summary_is_no_more_verified_than_its_ledgers(built):
     ],
 )
 def test_the_repositorys_address_is_recognised_and_holds_no_secret(given):
-    assert repository.address(given) == "https://github.com/owner/book"
+    assert sources.repository(given) == "https://github.com/owner/book"
 
 
 def test_an_address_that_binder_cannot_open_is_refused():
     with pytest.raises(InputError, match="github.com/OWNER/NAME"):
-        repository.address("/home/book")
+        sources.repository("/home/book")
