@@ -10,7 +10,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from replication.audit.readings import Readings
+from replication.audit.study import Readings
 from replication.audit.tables import (
     NUMBER_VERDICTS,
     Table,

@@ -19,8 +19,7 @@ if TYPE_CHECKING:
     )
     from replication.audit.findings import Finding, Findings, rule
     from replication.audit.ledger import Claim, Ledger
-    from replication.audit.readings import Readings
-    from replication.audit.study import Effect, Outcome, Study
+    from replication.audit.study import Effect, Outcome, Readings, Study
     from replication.data.source import Source
 
 __all__ = [

@@ -4,16 +4,67 @@ import dataclasses
 import itertools
 import math
 import random
+import re
 from collections.abc import Iterable, Mapping
+from configparser import ConfigParser
 from dataclasses import dataclass, field
+from datetime import date
+from numbers import Integral, Real
 from typing import Any, ClassVar, NamedTuple, Self
 
+import numpy as np
 import pandas as pd
 
-from replication.audit.values import as_text, parse
 from replication.errors import InputError
 
 BOOK = "as published"  # the first reading's name in released tables; pages call it our reconstruction
+LONGEST_RANGE = 10_000
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+
+
+def as_text(value: Any) -> str:
+    """``value`` as ``--set`` takes it. A long, evenly spaced tuple is ``first:last:step``."""
+    if isinstance(value, tuple | list):
+        numeric = len(value) > 5 and all(isinstance(part, Real) for part in value)
+        if numeric and np.allclose(np.diff(value), step := round(value[1] - value[0], 10)) and step > 0:
+            return ":".join(map(as_text, (value[0], value[-1], step)))
+        return ",".join(map(as_text, value))
+    if value is None or isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _single(given: Any, examples: list[Any]) -> Any:
+    text = as_text(given).strip()
+    if any(isinstance(example, bool) for example in examples):
+        return ConfigParser.BOOLEAN_STATES[text.lower()]
+    numbers = [example for example in examples if isinstance(example, Real)]
+    if not numbers:
+        dated = any(isinstance(example, str) and _DATE.fullmatch(example) for example in examples)
+        return date.fromisoformat(text).isoformat() if dated else text
+    number = float(given)
+    if not all(isinstance(example, Integral) for example in numbers):
+        return number
+    if not number.is_integer():
+        raise ValueError(text)
+    return int(number)
+
+
+def _parsed(given: Any, known: list[Any]) -> Any:
+    """``given``, a value or its text, in the form of the ``known`` values."""
+    for value in known:
+        if as_text(value).lower() == as_text(given).strip().lower():
+            return value
+    parts = [part for value in known if isinstance(value, tuple) for part in value]
+    if not parts:
+        return _single(given, known)
+    if isinstance(given, str) and given.count(":") == 2:
+        first, last, step = map(float, given.split(":"))
+        if not step > 0 or not 0 <= (last - first) / step < LONGEST_RANGE:
+            raise ValueError(given)
+        given = np.arange(first, last + step / 2, step).round(10).tolist()
+    items = given.strip("()[] ").split(",") if isinstance(given, str) else np.atleast_1d(given).tolist()
+    return tuple(_single(item, parts) for item in items)
 
 
 @dataclass(frozen=True)
@@ -159,8 +210,8 @@ class Settings:
                 choices = f"choose from {', '.join(settings)}" if settings else "this study has none"
                 raise InputError(f"no setting is called {name!r}; {choices}")
             try:
-                values[name] = parse(value, settings[name].known)
-            except ValueError:
+                values[name] = _parsed(value, settings[name].known)
+            except (KeyError, TypeError, ValueError):
                 raise InputError(f"{name} cannot be {value!r}; choose from {settings[name].offer}") from None
         return dataclasses.replace(self, **values)
 
@@ -198,21 +249,15 @@ class Settings:
     @property
     def shortcut(self) -> dict[str, Any]:
         """The part of ``SHORTCUT`` that applies: a setting that has been changed keeps its value."""
-        settings = self.settings()
-        return {
-            name: value
-            for name, value in self.SHORTCUT.items()
-            if getattr(self, name) == settings[name].default
-        }
+        defaults = {name: setting.default for name, setting in self.settings().items()}
+        return {name: value for name, value in self.SHORTCUT.items() if getattr(self, name) == defaults[name]}
 
     def status(self, name: str, default: "Settings") -> str:
         """Who fixed a setting's value: the user, if it is not that of the ``default`` design."""
         status, before = self.settings()[name].status, getattr(default, name)
-        return (
-            status
-            if getattr(self, name) == before
-            else f"set by you; the {status} value is {as_text(before)}"
-        )
+        if getattr(self, name) == before:
+            return status
+        return f"set by you; the {status} value is {as_text(before)}"
 
     def table(self) -> pd.DataFrame:
         """A row for each setting: its value, its status, its other defensible values, and the reasons."""

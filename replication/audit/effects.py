@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from replication.errors import InputError
 
@@ -106,7 +107,7 @@ class Evidence:
     ceiling: float = math.inf
 
     def _bounds(self, effect: Any, std_error: Any, skewness: Any, level: float) -> tuple[Any, Any]:
-        reach = stats.t.ppf((1 + level) / 2, self.freedom)
+        reach = special.stdtrit(self.freedom, (1 + level) / 2)
         stretch = skewness * (2 * reach**2 + 1) / 6
         return (
             effect - std_error * (reach - np.minimum(stretch, 0)),
@@ -140,21 +141,19 @@ class Evidence:
         return pd.Series(shares, dtype=float).sort_values(ascending=False)
 
 
+def _median(values: Any) -> Any:
+    """Along the last axis. For many short rows, a sort is several times faster than ``np.median``."""
+    ordered, count = np.sort(values), values.shape[-1]
+    return (ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2
+
+
 def _by_reading(cases: Sequence[Any], effects: Any) -> pd.Series:
     """The median effect over the markets, under each reading."""
     names = list(dict.fromkeys(name for case in cases for name in case.settings))
     if not names:
-        return pd.Series([float(np.median(effects))])
-    values = [[str(case.settings.get(name, "")) for name in names] for case in cases]
-    return pd.DataFrame(values, columns=names).assign(_=effects).groupby(names, sort=False)["_"].median()
-
-
-def _places(cases: Sequence[Any]) -> dict[str, list[int]]:
-    """Which of the cases belong to each market."""
-    places: dict[str, list[int]] = {}
-    for place, case in enumerate(cases):
-        places.setdefault(case.market, []).append(place)
-    return places
+        return pd.Series([_median(effects)])
+    levels = [pd.Index([str(case.settings.get(name, "")) for case in cases], name=name) for name in names]
+    return pd.Series(effects).groupby(levels, sort=False).median()
 
 
 def _union(indexes: Iterable[pd.Index]) -> pd.Index:
@@ -162,67 +161,62 @@ def _union(indexes: Iterable[pd.Index]) -> pd.Index:
     return first.append(others).unique().sort_values()
 
 
-class _Blocks:
-    """Cuts a calendar into blocks of consecutive days, and resamples the same blocks for every series.
+@lru_cache(maxsize=8)
+def _resamples(blocks: int) -> Any:
+    """How often each resample draws each block."""
+    return np.random.default_rng(SEED).multinomial(blocks, [1 / blocks] * blocks, RESAMPLES).astype(float)
+
+
+class _Bootstrap:
+    """Cuts a calendar into blocks of consecutive days, and resamples the same blocks for every case.
 
     A block has twice the cube root of the days, and is at least twice as long as the targets' overlap.
     """
 
-    def __init__(self, dates: pd.Index, horizon: int) -> None:
+    def __init__(self, cases: Sequence[Pair | Gains], dates: pd.Index, horizon: int) -> None:
         if len(dates) < FEWEST_BLOCKS:
             raise InputError(f"an effect needs at least {FEWEST_BLOCKS} scored days, not {len(dates)}")
         length = max(2 * len(dates) ** (1 / 3), 2 * horizon)
-        self.dates, self.horizon, self.count = dates, horizon, max(int(len(dates) // length), FEWEST_BLOCKS)
-        self._starts = np.arange(self.count) * len(dates) // self.count
-        chances = np.full(self.count, 1 / self.count)
-        self._drawn = np.random.default_rng(SEED).multinomial(self.count, chances, RESAMPLES).astype(float)
+        self.cases, self.dates, self.horizon = cases, dates, horizon
+        self.blocks = max(int(len(dates) // length), FEWEST_BLOCKS)
+        self.markets: dict[str, list[int]] = {}
+        for place, case in enumerate(cases):
+            self.markets.setdefault(case.market, []).append(place)
 
-    def totals(self, gain: Any, base: Any) -> Any:
-        """Both sums in each block, over the days that have a gain."""
-        return np.add.reduceat(np.where(np.isnan(gain), 0, [gain, base]), self._starts, axis=1)
-
-    def evidence(self, score: str, cases: Sequence[Any], totals: Sequence[Any]) -> Evidence:
+    def evidence(self, score: str, daily: Iterable[tuple[Any, Any]]) -> Evidence:
+        """``daily`` has each case's gain and base on every date. A day without a gain counts in neither."""
+        starts = np.arange(self.blocks) * len(self.dates) // self.blocks
+        totals = [np.add.reduceat(np.where(np.isnan(each[0]), 0, each), starts, axis=1) for each in daily]
         gains, bases = np.stack(totals, axis=2)
         if not (bases.sum(axis=0) > 0).all():
             raise InputError(f"under one reading, {score} has no day to score or no positive loss to save")
-        effects = gains.sum(axis=0) / bases.sum(axis=0)
-        medians, draws = {}, []
-        for market, places in _places(cases).items():
-            gain, base = self._drawn @ gains[:, places], self._drawn @ bases[:, places]
+        effects, drawn = gains.sum(axis=0) / bases.sum(axis=0), _resamples(self.blocks)
+        rows, draws = [], []
+        for places in self.markets.values():
+            gain, base = drawn @ gains[:, places], drawn @ bases[:, places]
             # A resample can miss a short market altogether, which then keeps its own effect.
-            drawn = np.divide(gain, base, out=np.tile(effects[places], (RESAMPLES, 1)), where=base > 0)
-            medians[market] = np.median(effects[places])
-            draws.append(np.median(drawn, axis=1))
-        markets = pd.DataFrame(
-            [self._summary(each) for each in draws], list(medians), ["std_error", "skewness"]
-        )
-        markets = markets.assign(effect=medians.values())
-        error, skewness = self._summary(np.median(draws, axis=0))
-        effect, readings = float(markets["effect"].median()), _by_reading(cases, effects)
-        return Evidence(
-            score, effect, error, skewness, self.count - 1, self.dates, self.horizon, readings, markets
-        )
+            ratios = np.divide(gain, base, out=np.tile(effects[places], (RESAMPLES, 1)), where=base > 0)
+            draws.append(_median(ratios))
+            rows.append(self._summary(effects[places], draws[-1]))
+        markets = pd.DataFrame(np.array(rows), list(self.markets), ["effect", "std_error", "skewness"])
+        overall = self._summary(np.array(rows)[:, 0], _median(np.transpose(draws)))
+        readings = _by_reading(self.cases, effects)
+        return Evidence(score, *overall, self.blocks - 1, self.dates, self.horizon, readings, markets)
 
-    def _summary(self, draws: Any) -> tuple[float, float]:
-        """The standard error, and the skewness, of an effect's resamples."""
-        spread = float(draws.std())
-        varies = spread > 1e-9 * abs(draws.mean())
-        skewness = float(np.mean(((draws - draws.mean()) / spread) ** 3)) if varies else 0.0
-        return spread * math.sqrt(self.count / (self.count - 1)), skewness
+    def _summary(self, effects: Any, draws: Any) -> tuple[float, float, float]:
+        """The median of some effects, with the standard error and the skewness of its resamples."""
+        mean, spread = draws.mean(), float(draws.std())
+        skewness = float(np.mean(((draws - mean) / spread) ** 3)) if spread > 1e-9 * abs(mean) else 0.0
+        return float(_median(effects)), spread * math.sqrt(self.blocks / (self.blocks - 1)), skewness
 
 
 def mean_effect(score: str, cases: Iterable[Gains], *, horizon: int = 1) -> Evidence:
     """The evidence for an effect that is a mean, or a ratio of sums, by one block bootstrap for all cases."""
     cases = list(cases)
-    blocks = _Blocks(_union(case.gain.dropna().index for case in cases), horizon)
-    totals = [
-        blocks.totals(
-            case.gain.reindex(blocks.dates).to_numpy(float),
-            np.ones(len(blocks.dates)) if case.base is None else case.base.reindex(blocks.dates).to_numpy(),
-        )
-        for case in cases
-    ]
-    return blocks.evidence(score, cases, totals)
+    dates = _union(case.gain.dropna().index for case in cases)
+    gains = (case.gain.reindex(dates).to_numpy(float) for case in cases)
+    bases = (np.ones(len(dates)) if case.base is None else case.base.reindex(dates) for case in cases)
+    return _Bootstrap(cases, dates, horizon).evidence(score, zip(gains, bases, strict=True))
 
 
 def estimated_effect(score: str, cases: Iterable[Estimate], dates: pd.Index, *, horizon: int = 1) -> Evidence:
@@ -238,49 +232,51 @@ def estimated_effect(score: str, cases: Iterable[Estimate], dates: pd.Index, *, 
     return Evidence(score, effect, error, 0, math.inf, dates, horizon, readings, markets.assign(skewness=0))
 
 
-class _Sides:
-    """Each side's daily losses, computed once however many pairs it is in."""
+class _Losses:
+    """Each side's losses on the days that any pair can score, computed once however many pairs it is in."""
 
-    def __init__(self, dates: pd.Index, horizon: int) -> None:
-        self._dates, self._horizon = dates, horizon
-        self._arrays: dict[tuple[int, bool], Any] = {}
+    def __init__(self, pairs: Sequence[Pair], horizon: int) -> None:
+        self._calendar, self._horizon = _union(pair.actual.index for pair in pairs), horizon
+        self._sides: dict[tuple[int, bool], tuple[Any, Any]] = {}
         self._losses: dict[tuple[Any, ...], Any] = {}
+        self._scored = np.zeros(len(self._calendar), bool)
+        for actual, model, benchmark, *_ in pairs:
+            self._scored |= self._side(actual)[1] & self._side(model)[1] & self._side(benchmark)[1]
+        self.dates = self._calendar[self._scored]
 
-    def _array(self, series: Any, averaged: bool = False) -> Any:
-        if (key := (id(series), averaged)) not in self._arrays:
+    def _side(self, series: Any, averaged: bool = False) -> tuple[Any, Any]:
+        """A side, or its running mean, on every day of the calendar, and whether it has that day."""
+        if (key := (id(series), averaged)) not in self._sides:
             if averaged and (series < 0).any():
                 raise InputError("a running mean of returns forecasts nothing: give the pair its `naive`")
-            values = series.expanding(FIRST_MEAN).mean().shift(self._horizon) if averaged else series
-            self._arrays[key] = values.reindex(self._dates).to_numpy(float)
-        return self._arrays[key]
+            side = series.expanding(FIRST_MEAN).mean().shift(self._horizon) if averaged else series
+            values = side.reindex(self._calendar).to_numpy(float)
+            self._sides[key] = values, ~np.isnan(np.column_stack([values])).any(axis=1)
+        return self._sides[key]
 
-    def loss(self, score: Score, actual: pd.Series, forecast: Any, multiple: float = 1) -> Any:
+    def of(self, score: Score, actual: pd.Series, forecast: Any, multiple: float = 1) -> Any:
         """The loss of ``multiple`` times a forecast, or of the running mean if the forecast is ``None``."""
         if (key := (score.name, id(actual), id(forecast), multiple)) not in self._losses:
-            seen = self._array(actual)
-            said = multiple * (self._array(actual, True) if forecast is None else self._array(forecast))
-            known = ~np.isnan(seen) & ~np.isnan(said.reshape(len(seen), -1)).any(axis=1)
-            losses = self._losses[key] = np.full(len(seen), np.nan)
+            seen, was_seen = self._side(actual)
+            said, was_said = self._side(actual, averaged=True) if forecast is None else self._side(forecast)
+            known, losses = self._scored & was_seen & was_said, np.full(len(seen), np.nan)
             with np.errstate(all="ignore"):
-                losses[known] = score.loss(seen[known], said[known])
+                losses[known] = score.loss(seen[known], multiple * said[known])
             if (broken := known & ~np.isfinite(losses)).any():  # dropping the day would flatter the forecast
-                raise InputError(f"the {score.name} of a forecast for {self._dates[broken][0]} is not finite")
+                day = self._calendar[broken][0]
+                raise InputError(f"the {score.name} of a forecast for {day} is not finite")
+            self._losses[key] = losses[self._scored]
         return self._losses[key]
 
 
-def _scored_days(pairs: Sequence[Pair]) -> pd.Index:
-    """The days that any pair can score."""
-    dates = _union({id(pair.actual): pair.actual.index for pair in pairs}.values())
-    sides = {id(side): side for pair in pairs for side in pair[:3]}
-    known = {key: dates.isin(side.dropna().index) for key, side in sides.items()}
-    scored = np.zeros(len(dates), bool)
-    for actual, model, benchmark, *_ in pairs:
-        scored |= known[id(actual)] & known[id(model)] & known[id(benchmark)]
-    return dates[scored]
-
-
 def compare(
-    pairs: Iterable[Pair], scores: Sequence[Score], *, horizon: int = 1, rival: str = "The simplest rival"
+    pairs: Iterable[Pair],
+    scores: Sequence[Score],
+    *,
+    horizon: int = 1,
+    rival: str = "The simplest rival",
+    naive: str = RUNNING_MEAN,
+    guards: bool = True,
 ) -> list[Evidence]:
     """A model against its benchmark on each score, over all readings and markets, with the placebos.
 
@@ -290,37 +286,36 @@ def compare(
         scores: The paper's own score, and perhaps a proper one beside it.
         horizon: How many consecutive rows have targets that overlap.
         rival: The name of the pairs' ``rival``, which is scored if every pair has one.
+        naive: The name of their ``naive`` forecast.
+        guards: Whether to score the placebos and the rival too.
     """
     pairs = list(pairs)
-    blocks = _Blocks(_scored_days(pairs), horizon)
-    sides, days = _Sides(blocks.dates, horizon), np.ones(len(blocks.dates))
+    losses = _Losses(pairs, horizon)
+    bootstrap, days = _Bootstrap(pairs, losses.dates, horizon), np.ones(len(losses.dates))
+    entrants = {SHRUNK: ("benchmark", 0.9), naive: ("naive", 1)} if guards else {}
+    if guards and all(pair.rival is not None for pair in pairs):
+        entrants[rival] = "rival", 1
 
-    def against_benchmark(score: Score, entrant: Callable[[Pair], Any], multiple: float = 1) -> Evidence:
-        totals = []
-        for pair in pairs:
-            base = sides.loss(score, pair.actual, pair.benchmark)
-            gain = 100 * (base - sides.loss(score, pair.actual, entrant(pair), multiple))
-            gain[np.isnan(sides.loss(score, pair.actual, pair.model))] = np.nan
-            totals.append(blocks.totals(gain, base if score.relative else days))
-        return replace(
-            blocks.evidence(score.name, pairs, totals), ceiling=100 if score.relative else math.inf
-        )
+    def to_beat(score: Score, pair: Pair) -> Any:
+        """The benchmark's loss on the model's days, to which every entrant is held."""
+        absent = np.isnan(losses.of(score, pair.actual, pair.model))
+        return np.where(absent, np.nan, losses.of(score, pair.actual, pair.benchmark))
+
+    def saving(score: Score, side: str, multiple: float) -> Evidence:
+        def daily(pair: Pair) -> tuple[Any, Any]:
+            base, loss = to_beat(score, pair), losses.of(score, pair.actual, getattr(pair, side), multiple)
+            return 100 * (base - loss), base if score.relative else days
+
+        found = bootstrap.evidence(score.name, map(daily, pairs))
+        return replace(found, ceiling=100) if score.relative else found
 
     def guarded(score: Score) -> Evidence:
-        guards = {
-            SHRUNK: against_benchmark(score, lambda pair: pair.benchmark, 0.9),
-            RUNNING_MEAN: against_benchmark(score, lambda pair: pair.naive),
-        }
-        if all(pair.rival is not None for pair in pairs):
-            guards[rival] = against_benchmark(score, lambda pair: pair.rival)
-        actual, model, benchmark, *_ = pairs[0]
-        base = np.where(
-            np.isnan(sides.loss(score, actual, model)), np.nan, sides.loss(score, actual, benchmark)
-        )
-        largest = blocks.dates[np.nanargmax(base)], float(np.nanmax(base) / np.nansum(base))
-        found = against_benchmark(score, lambda pair: pair.model)
+        others = {name: saving(score, *entrant) for name, entrant in entrants.items()}
+        found = replace(saving(score, "model", 1), guards=others)
         if not score.relative:
-            return replace(found, guards=guards, unit=f"Fall in mean {score.name}, times 100")
-        return replace(found, guards=guards, largest_day=largest, unit=f"Per cent of {score.name} saved")
+            return replace(found, unit=f"Fall in mean {score.name}, times 100")
+        base = to_beat(score, pairs[0])
+        largest = losses.dates[np.nanargmax(base)], float(np.nanmax(base) / np.nansum(base))
+        return replace(found, largest_day=largest, unit=f"Per cent of {score.name} saved")
 
     return [guarded(score) for score in scores]

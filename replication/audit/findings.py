@@ -3,17 +3,17 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from replication._support.progress import track
-from replication._support.storage import atomic
 from replication.audit.effects import Evidence
-from replication.audit.ledger import inert
+from replication.audit.ledger import write_csv
 
 COLUMNS = ["study", "finding", "question", "score", "sample", "days", "printed", "effect", "low", "high"]
 COLUMNS += ["readings", "agree", "answer", "error", "note"]
@@ -39,7 +39,7 @@ SAME_SIZE = 0.25  # of the printed effect
 FEWEST_DAYS, FEWEST_PERIODS = 365, 20
 AGREEMENT, POWER = 0.9, 0.8
 NOT_THE_BOOKS = "This run has other prices or settings than the book's, so read its answers from the table."
-Question = str | Callable[[Any], Evidence | Sequence[Evidence] | str]
+Question = str | Callable[[Any], Any]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +61,9 @@ class Finding:
             scores, the paper's own comes first.
         later: The same on the days after their sample alone.
         elsewhere: The same on other assets.
+        evidence: For findings that share their days. Those three functions then give only what is to be
+            scored, in any form, and each is called once for all the findings. ``evidence(results, days)``
+            scores it.
         claims_elsewhere: Whether the paper itself says that it holds on other assets.
         error: A sentence, or a function that gives one, if the paper's computation is shown to be wrong or
             not to be what it describes.
@@ -77,6 +80,7 @@ class Finding:
     support: Question
     later: Question
     elsewhere: Question
+    evidence: Callable[[Any, Any], Evidence | Sequence[Evidence] | str] | None = None
     claims_elsewhere: bool = False
     error: str | Callable[[Any], str] = ""
     null: float = 0.0
@@ -107,7 +111,7 @@ def reproduction(ours: float, printed: float | None, null: float = 0.0) -> str:
 
 def days_needed(evidence: Evidence, size: float, level: float = 0.95) -> float:
     """The days that give an 80% chance of an interval above zero, if the true effect is ``size``."""
-    reach = stats.norm.ppf((1 + level) / 2) + stats.norm.ppf(POWER)
+    reach = special.ndtri((1 + level) / 2) + special.ndtri(POWER)
     return len(evidence.dates) * (reach * evidence.std_error / size) ** 2 if size else math.inf
 
 
@@ -224,18 +228,20 @@ class Findings:
 
 
 def _in_words(evidence: Evidence, words: Mapping[str, str]) -> Evidence:
-    names = [words.get(name, name) for name in evidence.readings.index.names]
-    return replace(evidence, readings=evidence.readings.rename_axis(names))
+    readings = evidence.readings.rename({"True": "yes", "False": "no", **words})
+    return replace(evidence, readings=readings.rename_axis(index=words))
 
 
 def ask(results: Any, study: str, findings: Iterable[Finding], words: Mapping[str, str]) -> Findings:
-    """Put the four questions to each finding. ``words`` gives the settings' names in plain words."""
+    """Put the four questions to each finding. ``words`` has plain words for settings and their values."""
     known = {finding.key: finding for finding in findings}
     rows, evidence = [], {}
+    reply = cache(lambda function: function(results) if callable(function) else function)
     asked = [(finding, question) for finding in known.values() for question in QUESTIONS]
     for finding, question in track(asked, f"Findings of {study}"):
-        function = getattr(finding, question)
-        found = function(results) if callable(function) else function
+        found = reply(getattr(finding, question))
+        if finding.evidence and question != "result" and not isinstance(found, str):
+            found = finding.evidence(results, found)
         answered: list[dict[str, Any]]
         if isinstance(found, str):
             answered = [{"answer": "not-applicable", "note": found}]
@@ -248,11 +254,10 @@ def ask(results: Any, study: str, findings: Iterable[Finding], words: Mapping[st
                 raise ValueError(f"{finding.key} has {len(scores)} scores for {question}; give one or two")
             evidence[finding.key, question] = scores
             answered = _rows(finding, question, scores)
-        rows += [{"study": study, "finding": finding.key, "question": question} | row for row in answered]
-    errors = {key: each.error(results) if callable(each.error) else each.error for key, each in known.items()}
+        about = {"study": study, "finding": finding.key, "question": question, "error": reply(finding.error)}
+        rows += [about | row for row in answered]
     own = {key: scores[0].score for (key, _), scores in reversed(evidence.items())}
     for row in rows:
-        row["error"] = errors[row["finding"]]
         row.setdefault("score", own.get(row["finding"], ""))
     return Findings(known, typed(pd.DataFrame(rows, columns=COLUMNS)), evidence)
 
@@ -266,5 +271,4 @@ def typed(table: pd.DataFrame) -> pd.DataFrame:
 
 def write_findings(table: pd.DataFrame, path: Path) -> None:
     """Write the answers as UTF-8 CSV, whole or not at all."""
-    with atomic(path) as scratch:
-        table[COLUMNS].astype(object).map(inert).to_csv(scratch, index=False, lineterminator="\n")
+    write_csv(table[COLUMNS], path)

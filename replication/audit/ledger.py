@@ -1,8 +1,8 @@
 """The ledger: one row for each number a paper prints and for each of its lesser claims."""
 
+import inspect
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from replication._support.storage import atomic
-from replication.audit.code import address, caller
 from replication.audit.printed import Key, read_published
 from replication.audit.verdicts import Printed, judge, tolerances_with
 from replication.data.sheets import clean
@@ -56,13 +55,25 @@ class Claim(NamedTuple):
     informative: bool = True
 
 
-@dataclass
-class _Entry:
+class _Entry(NamedTuple):
     value: Any
     verdict: str
     data: str
     note: str
     code: str
+
+
+def _address(function: Function) -> str:
+    """``module:function``; by default, of the function outside this package that is entering a row."""
+    if not function:
+        frame: Any = inspect.currentframe()
+        while frame.f_back and frame.f_globals.get("__package__") == __package__:
+            frame = frame.f_back
+        return f"{frame.f_globals.get('__name__')}:{frame.f_code.co_qualname.split('.<locals>')[0]}"
+    if isinstance(function, str):
+        return function
+    inner = getattr(function, "func", None) or getattr(function, "fget", function)  # a partial or a property
+    return f"{inner.__module__}:{inner.__qualname__.split('.<locals>')[0]}"
 
 
 class Ledger:
@@ -79,9 +90,7 @@ class Ledger:
         tolerances: Mapping[str, float] | None = None,
     ) -> None:
         self.study, self.data, self._tolerances = study, data, tolerances_with(tolerances or {})
-        self._published = read_published(
-            [Path(published)] if isinstance(published, str | Path) else published
-        )
+        self._published = read_published([published] if isinstance(published, str | Path) else published)
         self._entries: dict[Key, _Entry] = {}
         self._causes: dict[Key, tuple[str, str]] = {}
         self._uninformative = {key for key, cell in self._published.items() if cell.certain}
@@ -116,7 +125,7 @@ class Ledger:
         else:
             value = str(value) if cell.kind == "label" else float(value)
             verdict = judge(cell.text, value, cell.kind, cell.decimals, self._tolerances)
-        self._entries[key] = _Entry(value, verdict, data, note, address(by) if by else caller())
+        self._entries[key] = _Entry(value, verdict, data, note, _address(by))
 
     def put_table(
         self,
@@ -128,7 +137,7 @@ class Ledger:
         by: Function = None,
     ) -> None:
         """Enter each cell of ``values`` that the paper prints. Header levels are joined by ``" | "``."""
-        found, by = 0, by or caller()
+        found, by = 0, _address(by)
         for row, line in zip(values.index, values.to_numpy(dtype=object), strict=True):
             for column, value in zip(values.columns, line, strict=True):
                 if (key := (table, _label(row), _label(column))) in self._published:
@@ -170,16 +179,17 @@ class Ledger:
         way. It must bring the cell within its tolerance, or close at least half of the gap. Returns them.
         """
         _require_cause(cause)
-        chosen, moved = None if tables is None else set(tables), []
-        for *names, value in experiment[["table", "row", "column", "replicated"]].to_numpy(dtype=object):
-            key = (names[0], names[1], names[2])
-            entry = self._entries.get(key)
-            if not entry or entry.verdict != "differs" or pd.isna(value) or (chosen and key[0] not in chosen):
+        chosen, moved = set(tables or ()), []
+        for table, row, column, value in experiment[["table", "row", "column", "replicated"]].to_numpy(
+            object
+        ):
+            entry = self._entries.get(key := (table, row, column))
+            if not entry or entry.verdict != "differs" or pd.isna(value) or (chosen and table not in chosen):
                 continue
-            cell = self._published[key]
-            agrees = judge(cell.text, value, cell.kind, cell.decimals, self._tolerances) != "differs"
-            printed = np.nan if cell.kind == "label" else Printed.parse(cell.text).value
-            if agrees or (cell.kind != "label" and abs(value - printed) <= abs(entry.value - printed) / 2):
+            text, kind, decimals = self._published[key]
+            agrees = judge(text, value, kind, decimals, self._tolerances) != "differs"
+            printed = np.nan if kind == "label" else Printed.parse(text).value
+            if agrees or (kind != "label" and abs(value - printed) <= abs(entry.value - printed) / 2):
                 moved.append(key)
         self._causes |= dict.fromkeys(moved, (cause, note))
         return moved
@@ -207,17 +217,9 @@ class Ledger:
         """Enter a finding of the paper. The arguments are the fields of :class:`Claim`."""
         if key in self._claims:
             raise ValueError(f"{self.study} decides the claim {key!r} twice")
-        first = [
-            key,
-            where,
-            finding,
-            float(value),
-            "holds" if holds else "fails",
-            self._label(data),
-            evidence,
-        ]
-        counted = "yes" if informative else "no"
-        self._claims[key] = [*first, "", counted, "", "", "", "", address(by) if by else caller()]
+        verdict, counted = "holds" if holds else "fails", "yes" if informative else "no"
+        first = [key, where, finding, float(value), verdict, self._label(data), evidence]
+        self._claims[key] = [*first, "", counted, "", "", "", "", _address(by)]
 
     def frame(self) -> pd.DataFrame:
         """The whole ledger, in the paper's order."""
@@ -259,13 +261,25 @@ def completed(ledger: pd.DataFrame) -> pd.DataFrame:
     return whole[[*COLUMNS, *(name for name in ledger if name not in COLUMNS)]]
 
 
+def standing(claims: pd.DataFrame) -> pd.Series:
+    """The verdict of each row of a ledger, or ``depends`` for a claim that some reading flips."""
+    if "turns_on" not in claims:
+        return claims["verdict"]
+    return claims["verdict"].mask(claims["turns_on"].fillna("") != "", "depends")
+
+
 def inert(cell: Any) -> Any:
     """Keep a spreadsheet from running a cell as a formula; signed numbers stay as printed."""
     risky = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{cell}" if risky and not re.fullmatch(r"[+-][\d.,]*([eE][+-]?\d+)?%?\**", cell) else cell
 
 
-def write_ledger(ledger: pd.DataFrame, path: Path) -> None:
-    """Write the ledger as UTF-8 CSV, whole or not at all."""
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write a table as UTF-8 CSV, whole or not at all, with its text kept as text."""
     with atomic(path) as scratch:
-        completed(ledger).map(inert).to_csv(scratch, index=False, lineterminator="\n")
+        table.astype(object).map(inert).to_csv(scratch, index=False, lineterminator="\n")
+
+
+def write_ledger(ledger: pd.DataFrame, path: Path) -> None:
+    """Write the ledger as CSV, with all of today's columns."""
+    write_csv(completed(ledger), path)

@@ -1,7 +1,8 @@
-"""A paper's printed numbers, for the ledger and for diagnostics. No replicated value may come from here."""
+"""A paper's printed numbers, read as people type them. No replicated value may come from here."""
 
 import csv
 import re
+import warnings
 from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import accumulate, zip_longest
@@ -10,8 +11,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from replication.audit.typed_numbers import as_number, decimal_marks, tidy
-from replication.audit.verdicts import KINDS, Printed
+from replication.audit.verdicts import KINDS, NUMBER, Printed
 from replication.data.sheets import HEAD_ROWS, Rows, read_sheets
 from replication.errors import InputError
 
@@ -26,6 +26,10 @@ _NAMED = {
     "statistic": re.compile(r"(.*[- ])?stat(istic|\.)?", re.I),
     "loss": re.compile(r"r?mse|mae|qlike|aic|bic|log[- ]?lik(elihood|\.)?", re.I),
 }
+_PLAIN = str.maketrans("–—‐‑‒﹣－⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹∗[]", "--------+0123456789*()", "†‡")
+_POWER = re.compile(r"\s*[×xX*·]\s*10\s*(?:\^|\*\*)?\s*[({]?\s*([+−-]?)\s*(\d+)\s*[)}]?")
+_DIGITS = re.compile(r"[\d.,]*\d")
+_GROUPED = r"[1-9]\d{{0,2}}({0}\d{{3}})+"
 
 
 class Cell(NamedTuple):
@@ -42,6 +46,51 @@ class Cell(NamedTuple):
             return False
         number = Printed.parse(self.text)
         return number.value in (0, 1) or (number.bound in ("<", "≤") and number.value <= 0.001)
+
+
+def _tidy(text: str) -> str:
+    """Dashes as minus signs, ``2.1×10−2`` as ``2.1e-2``, and no spaces among the digits."""
+    text = text.translate(_PLAIN).removeprefix("'").replace("<=", "≤").replace(">=", "≥")
+    text = _POWER.sub(lambda power: f"e{power[1].replace('−', '-')}{power[2]}", text)
+    return re.sub(r"(?<=\d)[ '’](?=\d{3}\b)|(?<=[+−-]) ", "", text)
+
+
+def _decimal_mark(text: str) -> str:
+    """The decimal mark that a number shows for certain: none in ``1,312``, nor in ``1.312``."""
+    digits = found[0] if (found := _DIGITS.search(text)) else ""
+    marks = re.findall("[.,]", digits)
+    if not marks or re.fullmatch(_GROUPED.format(re.escape(marks[0])), digits):
+        return ""
+    return marks[-1]
+
+
+def _doubtful_mark(digits: str, is_count: bool, marks: set[str], place: str) -> str:
+    """The decimal mark of a number such as ``1,312``, by its kind and by the file's other numbers."""
+    if digits.count(",") > 1 or digits.count(".") > 1 or (is_count and ("," in digits or marks == {","})):
+        return "." if "," in digits else ","
+    if "," in marks and ("." in marks) == ("," in digits):
+        raise InputError(
+            f"{place}: {digits!r} is ambiguous, as other numbers of the file have a decimal comma; "
+            "write it with no mark between the thousands, and use one decimal mark throughout"
+        )
+    if not marks and "," in digits:
+        warnings.warn(f"{place}: {digits!r} is read as {digits.replace(',', '')}", stacklevel=2)
+    return "," if marks == {","} else "."
+
+
+def _as_number(text: str, kind: str, marks: set[str], place: str) -> str:
+    """``text`` with its printed digits, a decimal point and plain signs. ``place`` names it in an error."""
+    tidied = _tidy(text)
+    digits = written = found[0] if (found := _DIGITS.search(tidied)) else ""
+    if re.search("[.,]", digits):
+        mark = _decimal_mark(digits) or _doubtful_mark(digits, kind == "count", marks, place)
+        written = digits.translate(str.maketrans(",.", ".,")) if mark == "," else digits
+    tidied = tidied.replace(digits, written, 1)
+    if not (
+        re.fullmatch(rf"(\d*|{_GROUPED.format(',')})(\.\d+)?", written) and NUMBER.fullmatch(tidied.strip())
+    ):
+        raise InputError(f"{place}: cannot read the published value {text!r} as a number")
+    return tidied
 
 
 def _listed(rows: Rows, top: int) -> Iterator[dict[str, str]]:
@@ -64,7 +113,7 @@ def _headings(rows: Rows) -> tuple[list[str], int]:
     if top is None:
         raise InputError("no row names the table's columns")
     upper, lower = rows[top], rows[top + 1] if top + 1 < len(rows) else [""]
-    if not any(lower[1:]) or any(_VALUE.match(tidy(cell)) for cell in lower[1:]) or (lower[0] and upper[0]):
+    if not any(lower[1:]) or any(_VALUE.match(_tidy(cell)) for cell in lower[1:]) or (lower[0] and upper[0]):
         return upper, top + 1
     padded = (upper + [""] * len(lower))[1:]
     spanning: Iterator[str] = accumulate(padded, lambda last, name: name or last)
@@ -91,7 +140,7 @@ def _laid_out(rows: Rows, table: str) -> Iterator[dict[str, str]]:
         if len(cells) < sum(map(bool, columns[1 : len(row)])):
             raise InputError("two columns have the same heading; name their group in a row above")
         kind = next((cells.pop(column) for column in list(cells) if column.casefold() == "kind"), "")
-        cells = {column: cell for column, cell in cells.items() if tidy(cell).strip("-−.")}
+        cells = {column: cell for column, cell in cells.items() if _tidy(cell).strip("-−.")}
         below = bool(name) and not row[0] and all(cell[0] in "([" for cell in cells.values())
         if not (below or row[0]):
             raise InputError(f"row {line} has no name, and does not hold standard errors in brackets")
@@ -134,25 +183,22 @@ def _cells(path: Path, content: bytes) -> list[tuple[Key, Cell]]:
         entries = _entries(path)
     except (InputError, csv.Error) as error:
         raise InputError(f"{path.name}: {error}") from None
-    marks = decimal_marks(entry["published"] for entry in entries if entry["kind"] != "label")
+    marks = {_decimal_mark(_tidy(entry["published"])) for entry in entries if entry["kind"] != "label"} - {""}
     cells = []
     for entry in entries:
-        key, kind, decimals = (
-            (entry["table"], entry["row"], entry["column"]),
-            entry["kind"],
-            entry.get("decimals", ""),
-        )
+        key = entry["table"], entry["row"], entry["column"]
+        kind, decimals = entry["kind"], entry.get("decimals", "")
         place = f"{path.name}, cell {'/'.join(key)}"
         if kind not in KINDS:
             raise InputError(f"{place}: the kind {kind!r} is not one of {', '.join(KINDS)}")
         if decimals and not decimals.isdecimal():
             raise InputError(f"{place}: decimals must be a whole number, not {decimals!r}")
-        text = entry["published"] if kind == "label" else as_number(entry["published"], kind, marks, place)
+        text = entry["published"] if kind == "label" else _as_number(entry["published"], kind, marks, place)
         cells.append((key, Cell(text, kind, int(decimals) if decimals else None)))
     return cells
 
 
-def read_published(files: Iterable[Path]) -> dict[Key, Cell]:
+def read_published(files: Iterable[Path | str]) -> dict[Key, Cell]:
     """The cells of a study's files of printed numbers, by table, row and column."""
     cells: dict[Key, Cell] = {}
     for path in map(Path, files):

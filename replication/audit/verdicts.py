@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 
 from replication.errors import InputError
@@ -20,6 +20,10 @@ class Tolerance:
     absolute: float
     covers: str
 
+    def around(self, printed: "Printed") -> float:
+        """The largest gap that is close, which is never under one unit of the last digit."""
+        return max(self.relative * abs(printed.value), self.absolute, printed.unit)
+
 
 TOLERANCES = {
     "estimate": Tolerance(0.05, 0, "parameters, standard errors, descriptive statistics, ratios"),
@@ -29,7 +33,7 @@ TOLERANCES = {
     "count": Tolerance(0.01, 1, "observations, exceedances, ranks"),
 }
 KINDS = (*TOLERANCES, "label")
-_NUMBER = re.compile(r"([<>≤≥]?)\s*\(?([+-]?(?:\d[\d,]*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\)?\s*%?\s*\**")
+NUMBER = re.compile(r"([<>≤≥]?)\s*\(?([+−-]?(?:\d[\d,]*\.?\d*|\.\d+)(?:[eE][+−-]?\d+)?)\)?\s*%?\s*\**")
 
 
 @dataclass(frozen=True)
@@ -42,12 +46,14 @@ class Printed:
     text: str
 
     @classmethod
-    def parse(cls, text: str) -> "Printed":
-        found = _NUMBER.fullmatch(text.strip().replace("−", "-"))
+    def parse(cls, text: str, decimals: int | None = None) -> "Printed":
+        """Give ``decimals`` for a table that drops its trailing zeros."""
+        found = NUMBER.fullmatch(text.strip())
         if not found:
             raise InputError(f"cannot read the published value {text!r} as a number")
-        number = Decimal(found[2].replace(",", ""))
-        return cls(float(number), 10.0 ** int(number.as_tuple().exponent), found[1], text)
+        number = Decimal(found[2].replace(",", "").replace("−", "-"))
+        unit = 10.0 ** int(number.as_tuple().exponent)
+        return cls(float(number), unit if decimals is None else min(unit, 10.0**-decimals), found[1], text)
 
     def alike(self, value: float) -> str:
         """``value`` with the printed number's digits and style."""
@@ -90,9 +96,7 @@ def judge(
         raise InputError(f"unknown kind of statistic {kind!r}; choose from {', '.join(KINDS)}")
     if kind == "label":
         return "match" if str(replicated).strip() == published.strip() else "differs"
-    printed, value, tolerance = Printed.parse(published), float(replicated), tolerances[kind]
-    if decimals is not None:
-        printed = replace(printed, unit=min(printed.unit, 10.0**-decimals))
+    printed, value, tolerance = Printed.parse(published, decimals), float(replicated), tolerances[kind]
     gap = abs(value - printed.value)
     slack = 1 + 1e-9  # a decimal tie is not exact in binary
     if printed.bound:
@@ -104,5 +108,4 @@ def judge(
         rejects = printed.value < SIGNIFICANCE or (printed.value == SIGNIFICANCE and printed.bound == "<")
         if rejects != (value < SIGNIFICANCE):
             return "differs"
-    allowed = max(tolerance.relative * abs(printed.value), tolerance.absolute, printed.unit)
-    return "close" if gap <= allowed * slack else "differs"
+    return "close" if gap <= tolerance.around(printed) * slack else "differs"

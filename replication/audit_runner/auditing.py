@@ -10,7 +10,7 @@ import pandas as pd
 from replication.audit.design import describe
 from replication.audit.findings import Findings
 from replication.audit.ledger import completed
-from replication.audit.readings import Readings
+from replication.audit.study import Readings
 from replication.audit_runner import comparing, selecting
 from replication.audit_runner.locating import Paper
 from replication.data.source import Source

@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from replication.audit.ledger import COLUMNS
-from replication.audit.readings import standing
+from replication.audit.ledger import COLUMNS, standing
 from replication.audit.tables import our_value
 from replication.audit.verdicts import Printed
 from replication.audit_runner.locating import Paper

@@ -13,7 +13,6 @@ from typing import Any
 
 from replication import studies
 from replication._support import fingerprint
-from replication.audit import code
 from replication.audit.design import Settings
 from replication.audit.findings import Finding
 from replication.audit.study import Study
@@ -85,7 +84,6 @@ def _imported(folder: Path) -> ModuleType:
     for stale in [each for each in sys.modules if f"{each}.".startswith(f"{name}.")]:
         del sys.modules[stale]
     fingerprint.forget()
-    code.first_arguments.cache_clear()
     importlib.invalidate_caches()
     sys.modules.setdefault(USERS, ModuleType(USERS))
     spec: Any = importlib.util.spec_from_file_location(name, folder / "__init__.py")

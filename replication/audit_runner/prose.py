@@ -8,8 +8,8 @@ from typing import Any
 import jinja2
 from markdown_it import MarkdownIt
 
-from replication.audit.finding_tables import effect_in_words
 from replication.audit.findings import ANSWERS
+from replication.audit.tables import effect_in_words
 from replication.audit_runner.auditing import Audit
 from replication.audit_runner.comparing import shown
 from replication.errors import InputError

@@ -16,9 +16,9 @@ from matplotlib.figure import Figure
 from replication import __version__
 from replication._support.storage import atomic
 from replication.audit import tables
+from replication.audit.design import as_text
 from replication.audit.findings import ANSWERS, QUESTIONS
-from replication.audit.readings import standing
-from replication.audit.values import as_text
+from replication.audit.ledger import standing
 from replication.audit_runner.auditing import Audit
 from replication.audit_runner.comparing import shown
 from replication.audit_runner.locating import blaming

@@ -7,15 +7,15 @@ import pandas as pd
 
 from replication._support.wording import printable
 from replication.audit.design import describe
-from replication.audit.finding_tables import basis_in_words, effect_in_words
 from replication.audit.findings import ANSWERS, QUESTIONS, Findings
-from replication.audit.ledger import CAUSES
-from replication.audit.readings import standing
+from replication.audit.ledger import CAUSES, standing
 from replication.audit.tables import (
     NUMBER_VERDICTS,
+    answers_in_words,
     causes_in_words,
     count_verdicts,
     counted,
+    effect_in_words,
     support_in_words,
 )
 from replication.audit_runner.auditing import Audit
@@ -84,16 +84,14 @@ def findings(found: Findings) -> str:
     """What the paper claims and what we find, and then each finding's four answers."""
     lines = [_wrapped("  ", sentences) for sentences in (found.claim, found.summary) if sentences]
     for key, finding in found.findings.items():
-        rows = found.table[found.table["finding"] == key]
         lines += ["", _wrapped("  ", f"{finding.claim} ({key}; {finding.where})")]
         lines.append(_wrapped("  ", f"The effect: {finding.unit}."))
-        for row, again in zip(rows.itertuples(), rows["question"].duplicated(), strict=True):
-            if not again:
+        for row, first, basis in answers_in_words(found, key):
+            if first:
                 lines.append(f"    {QUESTIONS[row.question]:32}{ANSWERS[row.answer]}")
             effect = f"{row.score or 'effect'}: {words}." if (words := effect_in_words(row)) else ""
-            basis = basis_in_words(row._replace(sample="") if again else row)
             lines.append(_wrapped(" " * 8, f"{effect} {basis}".strip()))
-        lines += [_wrapped("    An error: ", error) for error in rows["error"].unique() if error]
+        lines += [_wrapped("    An error: ", row.error)] if row.error else []
     return _text(lines)
 
 

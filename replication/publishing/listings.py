@@ -11,7 +11,7 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from replication._support.fingerprint import PACKAGE
-from replication.audit.code import LISTINGS
+from replication.audit.tables import LISTINGS
 
 LINKED = re.compile(rf'href="{LISTINGS}/(replication[\w.]*)\.html')
 STYLE = (

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from replication.audit.readings import Readings
+from replication.audit.study import Readings
 from replication.publishing.plots import panels
 
 BOOK, OTHER = "#c1663a", "#3b5b7a"

@@ -20,7 +20,7 @@ from replication.audit import (
     mean_effect,
     stated,
 )
-from replication.audit.effects import SHRUNK
+from replication.audit.effects import RUNNING_MEAN, SHRUNK
 from replication.audit.findings import COLUMNS, ask, days_needed, reproduction, rule, write_findings
 from replication.audit.tables import findings_table, guards_table
 from replication.evaluation.losses import qlike_score, squared_error
@@ -162,3 +162,32 @@ def test_the_guards_table_names_the_rival_and_the_largest_day():
     asked = dict.fromkeys(("title", "claim", "where", "unit", "result", "later", "elsewhere"), "Words.")
     page = guards_table(ask(None, "smith", [Finding(key="k", support=support, **asked)], {}), "k").html
     assert "GJR" in page and "50% of its squared error (their sample: 2020-01-10)" in page
+
+
+def test_the_guards_can_be_named_or_left_out():
+    pairs = [Pair(*(pd.Series(value, DAYS) for value in (1.0, 2.0, 3.0)))]
+    usual, named, bare = (
+        compare(pairs, SCORES[:1], **options)[0] for options in ({}, {"naive": "History"}, {"guards": False})
+    )
+    assert list(named.guards) == [SHRUNK, "History"] and not bare.guards
+    assert named.guards["History"].effect == usual.guards[RUNNING_MEAN].effect == 100
+    assert bare.interval() == usual.interval()
+
+
+def test_findings_share_their_days_and_the_readings_are_worded():
+    asked = []
+
+    def their_days(results):
+        asked.append(results)
+        return DAYS
+
+    def evidence(results, days):
+        return estimated_effect("score", [Estimate(results, 1.0, {"clock": "utc", "cap": True})], days)
+
+    about = dict.fromkeys(("title", "claim", "where", "unit", "result", "elsewhere"), "Words.")
+    about |= {"evidence": evidence, "support": their_days, "later": lambda _: "Too few."}
+    found = ask(3.0, "smith", [Finding(key=key, **about) for key in "ab"], {"cap": "a cap", "utc": "UTC"})
+    assert asked == [3.0] and found.answer("b", "support") == "supported"
+    assert found.row("b", "later")["note"] == "Too few."
+    readings = found.evidence["a", "support"][0].readings
+    assert readings.index.names == ["clock", "a cap"] and list(readings.index) == [("UTC", "yes")]

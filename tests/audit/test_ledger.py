@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from replication.audit.ledger import COLUMNS, Ledger, write_ledger
-from replication.audit.tables import claims_table, show, side_by_side
+from replication.audit.ledger import COLUMNS, Claim, Ledger, write_ledger
+from replication.audit.tables import claims_table, lesser_claims, show, side_by_side
 from replication.audit.verdicts import judge
 
 
@@ -84,3 +84,13 @@ def test_text_stays_text_in_tables_and_spreadsheets(published, tmp_path):
     assert "<u>" not in show(pd.DataFrame({"<u>": ["<u>"]}, index=["<u>"]), "<u>", note="<u>").html
     write_ledger(frame, tmp_path / "ledger.csv")
     assert "-2.00,5.0,differs,original,'=a cause" in (tmp_path / "ledger.csv").read_text()
+
+
+def test_a_lesser_claim_says_on_what_it_differs():
+    ledger = Ledger("paper", [], data="stand-in")
+    for key, holds in {"literal": True, "printed": False, "prices": False}.items():
+        ledger.claim(key, "Section 1", "It is so.", holds, 1, f"Of {key}.")
+    described = [Claim("literal", "Section 1", "It is so.", False, 0, "It is zero.")]
+    page = lesser_claims(ledger.frame(), described, in_print=["printed"]).html
+    assert "but not as the text describes. Of literal. As described: It is zero." in page
+    assert "own printed numbers. Of printed." in page and "on our stand-in prices. Of prices." in page

@@ -13,8 +13,8 @@ from pypdf import PdfReader
 from requirements import unavailable
 
 from replication.audit import findings
-from replication.audit.finding_tables import label
 from replication.audit.ledger import COLUMNS
+from replication.audit.tables import label
 from replication.publishing import pdf, sources
 from replication.studies import NAMES
 

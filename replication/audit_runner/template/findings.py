@@ -23,7 +23,7 @@ def _pair(results: Results, changes: dict[str, str]) -> Pair:
 
 
 def result(results: Results) -> float:
-    return compare([_pair(results, {})], SCORES[:1])[0].effect
+    return compare([_pair(results, {})], SCORES[:1], guards=False)[0].effect
 
 
 def support(results: Results) -> list[Evidence]:
