@@ -1,4 +1,4 @@
-"""The scoreboard of counted claims, and the grid of verdicts."""
+"""The scoreboard of tables.counted claims, and the grid of verdicts."""
 
 import textwrap
 from collections.abc import Mapping
@@ -10,18 +10,11 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from replication.audit import tables
 from replication.audit.study import Readings
-from replication.audit.tables import (
-    NUMBER_VERDICTS,
-    Table,
-    causes_in_words,
-    count_verdicts,
-    counted,
-    marked_counts,
-)
+from replication.audit_runner.report import reading_names
 from replication.publishing.overview import DATA, link_to
 from replication.publishing.plots import panels
-from replication.publishing.reading_plots import reading_names
 from replication.studies import about
 
 CLAIM_VERDICTS = ["holds", "depends", "fails"]
@@ -29,22 +22,23 @@ HOLDS, FAILS, UNDECIDED = "#d5e8dc", "#b3261e", "#f2f2f2"
 
 
 def _numbers(rows: pd.DataFrame, data: str) -> str:
-    counts = count_verdicts(rows, by="data").iloc[0][NUMBER_VERDICTS]
-    bar = "".join(f'<i class="{verdict}" style="flex:{n}"></i>' for verdict, n in counts.items() if n)
-    causes = f"<br><small>Why they differ: {causes}</small>" if (causes := causes_in_words(rows)) else ""
+    counts, causes = rows["verdict"].value_counts(), tables.causes_in_words(rows)
+    verdicts = [verdict for verdict in tables.NUMBER_VERDICTS if verdict in counts]
+    bar = "".join(f'<i class="{verdict}" style="flex:{counts[verdict]}"></i>' for verdict in verdicts)
+    why = causes and f"<br><small>Why they differ: {causes}</small>"
     return (
         f'<small class="data">Numbers, on {DATA.get(data, escape(data))}</small>'
-        f'<div class="bar" aria-hidden="true">{bar}</div>{marked_counts(counts, NUMBER_VERDICTS)}{causes}'
+        f'<div class="bar" aria-hidden="true">{bar}</div>{tables.marked_counts(counts, verdicts)}{why}'
     )
 
 
-def scoreboard(ledger: pd.DataFrame, findings: dict[str, str]) -> Table:
+def scoreboard(ledger: pd.DataFrame, findings: dict[str, str]) -> tables.Table:
     """For each paper: what we found, and the verdicts on its informative numbers and on its claims."""
     items = []
-    for name, rows in counted(ledger).groupby("study", sort=False):
+    for name, rows in tables.counted(ledger).groupby("study", sort=False):
         paper, is_claim = about(str(name)), rows["table"] == "claim"
         original = f' <a href="{escape(paper.link)}">The paper</a>.' if paper.link else ""
-        claims = marked_counts(rows.loc[is_claim, "verdict"].value_counts(), CLAIM_VERDICTS)
+        claims = tables.marked_counts(rows.loc[is_claim, "verdict"].value_counts(), CLAIM_VERDICTS)
         numbers = "".join(_numbers(each, str(data)) for data, each in rows[~is_claim].groupby("data"))
         items.append(
             f"<li><div><strong>{link_to(str(name), paper.title)}</strong><br>"
@@ -52,7 +46,8 @@ def scoreboard(ledger: pd.DataFrame, findings: dict[str, str]) -> Table:
             f"<small>{escape(paper.subject)}.{original}</small></div>"
             f"<div>{link_to(f'{name}-claims', 'Findings')}: {claims}{numbers}</div></li>"
         )
-    return Table("Scoreboard", f'<div class="book-table"><ul class="scoreboard">{"".join(items)}</ul></div>')
+    html = f'<div class="book-table"><ul class="scoreboard">{"".join(items)}</ul></div>'
+    return tables.Table("Scoreboard", html)
 
 
 def claims_by_reading(found: Readings, labels: Mapping[str, str] | None = None) -> Figure:
@@ -79,9 +74,9 @@ def claims_by_reading(found: Readings, labels: Mapping[str, str] | None = None) 
     axes.tick_params(length=0)
     axes.grid(False)
     axes.spines[:].set_visible(False)
-    keys = {"holds": HOLDS, "fails": FAILS} | (
-        {"undecided": UNDECIDED} if (verdicts == "").any(axis=None) else {}
-    )
+    keys = {"holds": HOLDS, "fails": FAILS}
+    if (verdicts == "").any(axis=None):
+        keys["undecided"] = UNDECIDED
     marks = [Line2D([], [], marker="s", linestyle="", markersize=9, color=colour) for colour in keys.values()]
     figure.legend(marks, list(keys), loc="outside upper right", ncols=len(keys))
     return figure

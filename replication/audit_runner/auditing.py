@@ -1,8 +1,12 @@
 """One study on some prices: its ledger and its findings, set beside the default design's."""
 
+import difflib
+import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import import_module
+from operator import attrgetter
 from typing import Any
 
 import pandas as pd
@@ -11,12 +15,48 @@ from replication.audit.design import describe
 from replication.audit.findings import Findings
 from replication.audit.ledger import completed
 from replication.audit.study import Readings
-from replication.audit_runner import comparing, selecting
+from replication.audit.verdicts import Printed, Tolerance
+from replication.audit_runner import comparing
 from replication.audit_runner.locating import Paper
 from replication.data.source import Source
 from replication.errors import InputError
 
 NOT_THEIR_ASSET = "These prices are not the paper's asset."
+
+
+def one_table(ledger: pd.DataFrame, table: str) -> pd.DataFrame:
+    """The rows of a table, named as ``3``, ``A1``, ``text`` or ``claim``."""
+    tables = {name.lower(): name for name in ledger["table"].unique()}
+    if (wanted := str(table).lower().removeprefix("table").strip()) not in tables:
+        raise InputError(f"there is no table {str(table)!r}; choose from {', '.join(tables.values())}")
+    return ledger[ledger["table"] == tables[wanted]]
+
+
+def _plain(address: str) -> str:
+    return "".join(address.split()).casefold().rstrip("/")
+
+
+def _tolerance(cell: pd.Series, tolerances: Mapping[str, Tolerance]) -> str:
+    if cell["table"] == "claim":
+        return ""
+    if cell["kind"] not in tolerances:
+        return "the words must be the same"
+    printed = Printed.parse(cell["published"], int(cell["decimals"]) if cell["decimals"] else None)
+    close = tolerances[cell["kind"]].around(printed)
+    match = "inside the printed bound" if printed.bound else f"within {printed.unit / 2:g}"
+    side = ", on the same side of 0.05" if cell["kind"] == "p-value" else ""
+    return f"matches {match}; is close within {close:.3g}{side} (kind: {cell['kind']})"
+
+
+def _place(address: str) -> str:
+    """The file and line of a function."""
+    module, _, name = address.partition(":")
+    try:
+        function = attrgetter(name)(import_module(module))
+        function = inspect.unwrap(getattr(function, "func", None) or getattr(function, "fget", function))
+        return f"{inspect.getsourcefile(function)}, line {inspect.getsourcelines(function)[1]}"
+    except (AttributeError, ImportError, OSError, TypeError, ValueError):
+        return ""
 
 
 @dataclass
@@ -34,7 +74,6 @@ class Audit:
         self.default = self.paper.design(self.source)
         self.design = self.default.changed(**self.changes)
         self.changes = {name: getattr(self.design, name) for name in self.changes}
-        self.prices = ", ".join([file.name for file in self.source.files] or self.paper.series)
 
     @cached_property
     def results(self) -> Any:
@@ -105,20 +144,29 @@ class Audit:
         """What a reader must know of claims that were decided under one of several readings."""
         if self.readings or not self.design.readings()[1:] or not (self.ledger["table"] == "claim").any():
             return ""
-        main = " --findings gives our answers to its main claims." * bool(
-            self.paper.findings and not self.with_findings
-        )
+        unasked = self.paper.findings and not self.with_findings
+        main = " --findings gives our answers to its main claims." if unasked else ""
         return (
             "These claims are decided under one reading of the paper, and a verdict may turn on a setting "
             f"that the paper leaves open. Add --readings before you count one against it.{main}"
         )
 
     def cell(self, address: str) -> pd.DataFrame:
+        """A row of the ledger, with its ``tolerance``, ``prices``, ``settings`` and its code's ``file``."""
+        known = comparing.addresses(self.ledger)
+        found = self.ledger[known == address]
+        if found.empty:
+            found = self.ledger[known.map(_plain).isin([_plain(address), _plain(f"claim/{address}")])]
+        if len(found) != 1:
+            near = difflib.get_close_matches(address, known.tolist(), 4, 0.3) or known.tolist()[:4]
+            raise InputError(
+                f"there is no cell {address!r}; name one as TABLE/ROW/COLUMN or claim/KEY, such as "
+                + ", ".join(f'"{each}"' for each in near)
+            )
         settings = "; ".join(
             f"{describe({name: getattr(self.design, name)})} ({self.design.status(name, self.default)})"
             for name in self.design.settings()
         )
-        found = selecting.one_cell(self.ledger, address, self.paper.tolerances)
-        return found.assign(prices=self.prices, settings=settings)[
-            [*found.columns[:-1], "prices", "settings", "file"]
-        ]
+        prices = ", ".join([file.name for file in self.source.files] or self.paper.series)
+        tolerance, file = _tolerance(found.iloc[0], self.paper.tolerances), _place(found["code"].item())
+        return found.assign(tolerance=tolerance, prices=prices, settings=settings, file=file)

@@ -1,5 +1,7 @@
 """One ledger against another: what a setting moved, and what another asset makes of the book's claims."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -29,22 +31,32 @@ def _with_claims_of(ledger: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
     """``ledger`` and, as ``not-computed``, each claim of ``other`` that it leaves undecided."""
     claims = other[other["table"] == "claim"]
     dropped = claims[~claims["row"].isin(ledger.loc[ledger["table"] == "claim", "row"])][COLUMNS]
-    blank = {
-        "replicated": np.nan,
-        "verdict": "not-computed",
-        "note": UNDECIDED,
-        "support": "",
-        "turns_on": "",
-    }
+    blank = dropped.assign(replicated=np.nan, verdict="not-computed", note=UNDECIDED, support="", turns_on="")
     data = "user" if (ledger["data"] == "user").any() else dropped["data"]
-    return pd.concat([ledger, dropped.assign(**blank, data=data)], ignore_index=True)
+    return pd.concat([ledger, blank.assign(data=data)], ignore_index=True)
 
 
-def shown(row: pd.Series, column: str = "replicated") -> str:
-    """One of our values, to the digits that a reader compares."""
-    if row["table"] != "claim":
-        return our_value(row["published"], row[column], row["decimals"])
-    return "n/a" if pd.isna(row[column]) else f"{row[column]:.4g}"
+def addresses(ledger: pd.DataFrame) -> pd.Series:
+    """Each row as ``TABLE/ROW/COLUMN``, and a claim as ``claim/KEY``."""
+    column = ("/" + ledger["column"]).mask((ledger["table"] == "claim") | (ledger["column"] == ""), "")
+    return ledger["table"] + "/" + ledger["row"] + column
+
+
+def _in_digits(row: Any, value: Any) -> str:
+    if row.table != "claim":
+        return our_value(row.published, value, row.decimals)
+    return "n/a" if pd.isna(value) else f"{value:.4g}"
+
+
+def displayed(ledger: pd.DataFrame) -> pd.DataFrame:
+    """``ledger`` with each row's ``address``, and with our value to the digits that a reader compares.
+
+    That value is ``ours``. Under the default design, if the audit is steered, it is ``before``.
+    """
+    rows = list(ledger.itertuples())
+    before = [_in_digits(row, row.was) for row in rows] if "was" in ledger else ""
+    ours = [_in_digits(row, row.replicated) for row in rows]
+    return ledger.assign(address=addresses(ledger), ours=ours, before=before)
 
 
 def against_default(ledger: pd.DataFrame, default: pd.DataFrame) -> pd.DataFrame:
@@ -57,10 +69,8 @@ def against_default(ledger: pd.DataFrame, default: pd.DataFrame) -> pd.DataFrame
     ledger = ledger.assign(
         was=before["replicated"].to_numpy(), was_verdict=before["verdict"].fillna("not-computed").to_numpy()
     )
-    moved = [
-        row["verdict"] != row["was_verdict"] or shown(row) != shown(row, "was")
-        for _, row in ledger.iterrows()
-    ]
+    rows = displayed(ledger)
+    moved = (rows["verdict"] != rows["was_verdict"]) | (rows["ours"] != rows["before"])
     return ledger.assign(moved=np.where(moved, "yes", "no"))
 
 
@@ -80,31 +90,23 @@ def descriptive_gap(ledger: pd.DataFrame, tables: tuple[str, ...]) -> float:
     return float(np.median(np.where(cells["verdict"] == "match", 0, gaps))) if len(cells) else np.nan
 
 
-def correlation(close: pd.Series, other: pd.Series) -> float:
-    """That of two series' returns between the days they share, or NaN if those are too few."""
-    returns = pd.concat([close, other], axis=1, join="inner").pct_change().dropna()
-    return float(returns.corr().iloc[0, 1]) if len(returns) >= FEWEST_SHARED_DAYS else np.nan
-
-
 def _likeness(paper: Paper, source: Source, ledger: pd.DataFrame) -> tuple[bool, str] | None:
     """Whether a user's prices look like the paper's asset, with the evidence; ``None`` if nothing tells."""
     gap = descriptive_gap(ledger, paper.study.descriptive if paper.study else ())
     if pd.notna(gap):
         said = f"Their descriptive statistics are a median of {gap:.0%} from the paper's."
         return gap <= SAME_ASSET, said
-    if (
-        len(paper.series) == len(source.files) == 1
-        and not source.files[0].intraday
-        and "close" in source.files[0].bars
-    ):
-        entry = lookup(paper.series[0])
-        if not entry.intraday and store.location(entry).is_file() and "close" in (book := store.read(entry)):
-            alike = correlation(source.files[0].bars["close"], book["close"])
-            if pd.isna(alike):
-                return False, f"They share too few days with the book's {entry.name} to be compared with it."
-            said = f"Their returns have a correlation of {alike:.2f} with those of the book's {entry.name}."
-            return alike >= SAME_RETURNS, said
-    return None
+    file, *others = source.files
+    if others or len(paper.series) != 1 or file.intraday or "close" not in file.bars:
+        return None
+    entry = lookup(paper.series[0])
+    if entry.intraday or not store.location(entry).is_file() or "close" not in (book := store.read(entry)):
+        return None
+    returns = pd.concat([file.bars["close"], book["close"]], axis=1, join="inner").pct_change().dropna()
+    if pd.isna(alike := returns.corr(min_periods=FEWEST_SHARED_DAYS).iloc[0, 1]):
+        return False, f"They share too few days with the book's {entry.name} to be compared with it."
+    said = f"Their returns have a correlation of {alike:.2f} with those of the book's {entry.name}."
+    return alike >= SAME_RETURNS, said
 
 
 def same_asset(paper: Paper, source: Source, ledger: pd.DataFrame, same: bool | None) -> tuple[bool, str]:

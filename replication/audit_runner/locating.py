@@ -4,9 +4,8 @@ import importlib.util
 import re
 import sys
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -14,46 +13,25 @@ from typing import Any
 from replication import studies
 from replication._support import fingerprint
 from replication.audit.design import Settings
-from replication.audit.findings import Finding
 from replication.audit.study import Study
-from replication.audit.verdicts import Tolerance, tolerances_with
+from replication.audit.verdicts import tolerances_with
 from replication.data.source import Source
 from replication.errors import BuildError, InputError
 
 USERS = "user_studies"  # the package under which a user's folder is imported
 
 
-@dataclass(frozen=True)
 class Paper:
     """A study's module. It has a ``STUDY``, or only a ``run(source)`` whose result has a ``ledger``."""
 
-    name: str
-    module: ModuleType
-    folder: Path | None = None
-
-    @property
-    def study(self) -> Study | None:
-        return getattr(self.module, "STUDY", None)
-
-    @property
-    def title(self) -> str:
-        return studies.about(self.module).title
-
-    @property
-    def series(self) -> tuple[str, ...]:
-        return tuple(self.study.series) if self.study else studies.about(self.module).series
-
-    @property
-    def files(self) -> tuple[Path, ...]:
-        return self.study.files if self.study else ()
-
-    @property
-    def findings(self) -> Sequence[Finding]:
-        return self.study.findings if self.study else ()
-
-    @property
-    def tolerances(self) -> dict[str, Tolerance]:
-        return tolerances_with(self.study.tolerances if self.study else {})
+    def __init__(self, name: str, module: ModuleType, folder: Path | None = None) -> None:
+        study: Study | None = getattr(module, "STUDY", None)
+        self.name, self.module, self.folder, self.study = name, module, folder, study
+        self.title = studies.about(module).title
+        self.series = study.series if study else studies.about(module).series
+        self.files = study.files if study else ()
+        self.findings = study.findings if study else ()
+        self.tolerances = tolerances_with(study.tolerances if study else {})
 
     def design(self, source: Source) -> Settings:
         """The default design on these prices. A study without a ``STUDY`` has no settings."""

@@ -9,8 +9,8 @@ import pandas as pd
 
 from replication import studies
 from replication.audit.printed import read_published
-from replication.audit_runner import comparing, selecting
-from replication.audit_runner.auditing import Audit
+from replication.audit_runner import comparing
+from replication.audit_runner.auditing import Audit, one_table
 from replication.audit_runner.locating import Paper, blaming, find
 from replication.data import store
 from replication.data.catalogue import Entry, lookup
@@ -53,17 +53,9 @@ def source_of(data: Any) -> Source:
                 f"a study needs prices or returns, or realized measures, but {file.name} is read as levels"
             )
         if file.intraday and file.day_start != "00:00":
-            message = (
-                f"{file.name}'s days start at {file.day_start}, but a study cuts days by its own settings"
-            )
-            warnings.warn(message, stacklevel=2)
+            start = f"{file.name}'s days start at {file.day_start}"
+            warnings.warn(f"{start}, but a study cuts days by its own settings", stacklevel=2)
     return Source(files=files)
-
-
-def settings_of(papers: list[Paper], source: Source, changes: Mapping[str, Any]) -> pd.DataFrame:
-    """A row for each setting of each study. Nothing is computed."""
-    tables = {paper.name: paper.design(source).changed(**changes).table() for paper in papers}
-    return pd.concat(tables, names=["study"]).reset_index()
 
 
 def audits_of(
@@ -80,9 +72,9 @@ def audits_of(
     if same_asset is not None and not source.files:
         raise InputError("--same-asset and --other-asset describe your own prices; name them with --data")
     audits = [Audit(paper, source, changes, readings, findings, same_asset) for paper in papers]
-    if table is not None and (study := papers[0].study):
-        cells = [*read_published(study.files), ("claim", "", "")]
-        selecting.one_table(pd.DataFrame(cells, columns=comparing.KEY), table)
+    if table is not None and papers[0].study:
+        cells = [*read_published(papers[0].files), ("claim", "", "")]
+        one_table(pd.DataFrame(cells, columns=comparing.KEY), table)
     for paper in papers:
         if findings and not paper.findings:
             raise InputError(
@@ -140,18 +132,18 @@ def run_audit(
         findings: Return the answers to the main findings instead: a row for each finding, question and score.
         author: Who signs the report.
     """
-    source, table = source_of(data), None if table is None else str(table)
-    papers = papers_named(
-        studies, {"--data": source.files, "--set": set, "--table": table, "--explain": explain}
-    )
+    source, changes, table = source_of(data), set or {}, None if table is None else str(table)
+    needs_one = {"--data": source.files, "--set": set, "--table": table, "--explain": explain}
+    papers = papers_named(studies, needs_one)
     if settings:
-        return settings_of(papers, source, set or {})
+        tables = {paper.name: paper.design(source).changed(**changes).table() for paper in papers}
+        return pd.concat(tables, names=["study"]).reset_index()
     if not studies:
         papers, left_out = runnable(papers, findings)
         if left_out:
             warnings.warn(left_out, stacklevel=2)
     audits = audits_of(
-        papers, source, set or {}, readings=readings, findings=findings, same_asset=same_asset, table=table
+        papers, source, changes, readings=readings, findings=findings, same_asset=same_asset, table=table
     )
     if report:
         from replication.audit_runner.report import write_report
@@ -161,5 +153,5 @@ def run_audit(
         if explain:
             return audits[0].cell(explain)
         if table is not None:
-            return selecting.one_table(audits[0].ledger, table)
+            return one_table(audits[0].ledger, table)
     return whole_table(audits)

@@ -1,26 +1,18 @@
 """An audit in plain text."""
 
 import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
 from replication._support.wording import printable
+from replication.audit import tables
 from replication.audit.design import describe
 from replication.audit.findings import ANSWERS, QUESTIONS, Findings
 from replication.audit.ledger import CAUSES, standing
-from replication.audit.tables import (
-    NUMBER_VERDICTS,
-    answers_in_words,
-    causes_in_words,
-    count_verdicts,
-    counted,
-    effect_in_words,
-    support_in_words,
-)
-from replication.audit_runner.auditing import Audit
-from replication.audit_runner.comparing import shown
-from replication.audit_runner.selecting import addresses, one_table
+from replication.audit_runner.auditing import Audit, one_table
+from replication.audit_runner.comparing import displayed
 
 WIDTH = 100
 MOST_MOVED = 80  # numbers whose verdict stays; --csv has the rest
@@ -33,9 +25,10 @@ def _wrapped(lead: str, text: str) -> str:
     return lines or lead.rstrip()
 
 
-def _columns(rows: list[list[Any]]) -> list[str]:
-    widths = [max(len(str(row[i])) for row in rows) for i in range(len(rows[0]))]
-    return ["  " + "  ".join(map(str.ljust, map(str, row), widths)).rstrip() for row in rows]
+def _columns(header: list[str], rows: Iterable[Iterable[str]]) -> list[str]:
+    lines = [header, *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return ["  " + "  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
 
 
 def _text(lines: list[str]) -> str:
@@ -46,7 +39,11 @@ def _text(lines: list[str]) -> str:
 def _claims(ledger: pd.DataFrame) -> list[str]:
     claims, lines = ledger[ledger["table"] == "claim"], []
     for claim, verdict in zip(claims.itertuples(), standing(claims), strict=True):
-        remarks = [claim.note, support_in_words(claim), "Not counted." if claim.informative == "no" else ""]
+        remarks = [
+            claim.note,
+            tables.support_in_words(claim),
+            "Not counted." if claim.informative == "no" else "",
+        ]
         remarks += [f"In the book: {claim.book}."] if "book" in claims else []
         text = f"{claim.published} [{' '.join(filter(None, remarks))}] (claim/{claim.row})"
         lines.append(_wrapped(f"  {verdict}  ", text))
@@ -55,11 +52,11 @@ def _claims(ledger: pd.DataFrame) -> list[str]:
 
 def _counts(ledger: pd.DataFrame) -> list[str]:
     every = ledger[ledger["table"] != "claim"]
-    numbers = counted(every)
-    counts = count_verdicts(numbers)[NUMBER_VERDICTS]
+    numbers = tables.counted(every)
+    counts = tables.count_verdicts(numbers)[tables.NUMBER_VERDICTS]
     counts.loc["all"] = counts.sum()
     lines = [textwrap.indent(counts.rename_axis(index=None, columns="table").to_string(), "  ")]
-    if causes := causes_in_words(numbers):
+    if causes := tables.causes_in_words(numbers):
         lines.append(f"  Causes of those that differ: {causes}.")
     if left := len(every) - len(numbers):
         lines.append(f"  Not counted: {left:,} that could hardly fail or that repeat another.")
@@ -86,10 +83,10 @@ def findings(found: Findings) -> str:
     for key, finding in found.findings.items():
         lines += ["", _wrapped("  ", f"{finding.claim} ({key}; {finding.where})")]
         lines.append(_wrapped("  ", f"The effect: {finding.unit}."))
-        for row, first, basis in answers_in_words(found, key):
+        for row, first, basis in tables.answers_in_words(found, key):
             if first:
                 lines.append(f"    {QUESTIONS[row.question]:32}{ANSWERS[row.answer]}")
-            effect = f"{row.score or 'effect'}: {words}." if (words := effect_in_words(row)) else ""
+            effect = f"{row.score or 'effect'}: {words}." if (words := tables.effect_in_words(row)) else ""
             lines.append(_wrapped(" " * 8, f"{effect} {basis}".strip()))
         lines += [_wrapped("    An error: ", row.error)] if row.error else []
     return _text(lines)
@@ -105,26 +102,19 @@ def summary(audit: Audit) -> str:
 
 def moved(audit: Audit) -> str:
     """The cells and the claims that the changed settings moved."""
-    rows = audit.ledger[audit.ledger["moved"] == "yes"]
-    rows = rows.assign(address=addresses(rows), stays=rows["verdict"] == rows["was_verdict"])
+    rows = displayed(audit.ledger.query("moved == 'yes'"))
+    rows["stays"] = rows["verdict"] == rows["was_verdict"]
+    rows["verdict"] = rows["verdict"].where(rows["stays"], rows["was_verdict"] + " -> " + rows["verdict"])
+    numbers, claims = rows.query("table != 'claim'"), rows.query("table == 'claim'").assign(published="")
     lines = []
-    for name, of_kind in (("numbers", rows["table"] != "claim"), ("claims", rows["table"] == "claim")):
-        part = rows[of_kind].sort_values("stays", kind="stable")
+    for name, part, printed in (("numbers", numbers, "published"), ("claims", claims, "")):
         flipped = int((~part["stays"]).sum())
         lines.append(f"Of the {name}, {len(part):,} moved, and the verdict changed for {flipped:,}.")
-        grid = [
-            [
-                row["address"],
-                "" if name == "claims" else row["published"],
-                shown(row, "was"),
-                shown(row),
-                row["verdict"] if row["stays"] else f"{row['was_verdict']} -> {row['verdict']}",
-            ]
-            for _, row in part.head(flipped + MOST_MOVED).iterrows()
-        ]
-        header = ["", "" if name == "claims" else "published", "was", "now", "verdict"]
-        lines += _columns([header, *grid]) if grid else []
-        if rest := len(part) - len(grid):
+        listed = part.sort_values("stays", kind="stable").head(flipped + MOST_MOVED)
+        if len(listed):
+            grid = listed[["address", "published", "before", "ours", "verdict"]]
+            lines += _columns(["", printed, "was", "now", "verdict"], grid.to_numpy())
+        if rest := len(part) - len(listed):
             lines.append(f"  And {rest:,} more that keep their verdict; --csv FILE lists them all.")
         lines.append("")
     return _text(lines[:-1])
@@ -134,26 +124,16 @@ def readings(audit: Audit) -> str:
     """Each claim's support, and the headline effect under each reading."""
     claims = audit.ledger[audit.ledger["table"] == "claim"]
     grid = zip(claims["row"], standing(claims), claims["support"], claims["turns_on"], strict=True)
-    lines = _columns([["claim", "standing", "support", "turns_on"], *map(list, grid)])
+    lines = _columns(["claim", "standing", "support", "turns_on"], grid)
     if found := audit.readings:
-        lines += [
-            "",
-            _wrapped(
-                "  ", f"The readings. The effect is: {found.effect}" if found.effect else "The readings."
-            ),
-        ]
-        rows = [
-            [
-                name + ("*" if row["shortcut"] else ""),
-                f"{(found.verdicts[name] == 'holds').sum()} of {(found.verdicts[name] != '').sum()}",
-                "" if pd.isna(row["value"]) else f"{row['value']:.4g}",
-            ]
-            for name, row in found.readings.iterrows()
-        ]
-        lines += _columns([["reading", "claims that hold", "effect"], *rows])
-        lines += [
-            f"  * Run with {shortcut}, to save time." for shortcut in set(found.readings["shortcut"]) - {""}
-        ]
+        effect = found.effect and f" The effect is: {found.effect}"
+        lines += ["", _wrapped("  ", f"The readings.{effect}")]
+        rows = []
+        for name, shortcut, value in found.readings[["shortcut", "value"]].itertuples():
+            holding = f"{sum(found.verdicts[name] == 'holds')} of {sum(found.verdicts[name] != '')}"
+            rows.append([f"{name}*" if shortcut else name, holding, "" if pd.isna(value) else f"{value:.4g}"])
+        lines += _columns(["reading", "claims that hold", "effect"], rows)
+        lines += [f"  * Run with {each}, to save time." for each in set(found.readings["shortcut"]) - {""}]
     return _text(lines)
 
 
@@ -162,33 +142,23 @@ def table(rows: pd.DataFrame) -> str:
     if (rows["table"] == "claim").all():
         return _text(_claims(rows))
     notes = {note: f"[{place}]" for place, note in enumerate(filter(None, rows["note"].unique()), 1)}
-    grid = [
-        [
-            row["row"],
-            row["column"],
-            shown(row),
-            row["published"],
-            row["verdict"],
-            row["cause"],
-            notes.get(row["note"], ""),
-        ]
-        for _, row in rows.iterrows()
-    ]
-    lines = _columns([["row", "column", "ours", "published", "verdict", "cause", "note"], *grid])
+    header = ["row", "column", "ours", "published", "verdict", "cause", "note"]
+    grid = displayed(rows).assign(note=[notes.get(note, "") for note in rows["note"]])
+    lines = _columns(header, grid[header].to_numpy())
     return _text(lines + [""] * bool(notes) + [_wrapped(f"  {mark} ", note) for note, mark in notes.items()])
 
 
 def cell(rows: pd.DataFrame) -> str:
     """One cell and everything that bears on it."""
-    row = rows.iloc[0]
+    row = displayed(rows).iloc[0]
     value = row["replicated"]
     fields = {
-        "cell": addresses(rows).iloc[0],
+        "cell": row["address"],
         "published": row["published"],
-        "ours": value if isinstance(value, str) or pd.isna(value) else f"{shown(row)} ({value:.8g})",
-        "by default": f"{shown(row, 'was')}, {row['was_verdict']}" if "was" in row else "",
+        "ours": value if isinstance(value, str) or pd.isna(value) else f"{row['ours']} ({value:.8g})",
+        "by default": f"{row['before']}, {row['was_verdict']}" if "was" in row else "",
         "verdict": standing(rows).iloc[0] + (", and not counted" if row["informative"] == "no" else ""),
-        "readings": support_in_words(row),
+        "readings": tables.support_in_words(row),
         "tolerance": row["tolerance"],
         "data": f"{row['data']}: {row['prices']}".rstrip(": "),
         "cause": row["cause"] and f"{row['cause']}: {CAUSES[row['cause']]}",
@@ -202,22 +172,17 @@ def cell(rows: pd.DataFrame) -> str:
 
 def settings(name: str, design: Any, default: Any) -> str:
     """Each setting, who fixed it, and its other defensible values with their reasons."""
-    lines = [name]
+    lines, indent = [name], " " * 6
     for key, setting in design.settings().items():
-        lines += [
-            f"  {describe({key: getattr(design, key)})} ({design.status(key, default)})",
-            _wrapped(" " * 6, setting.why),
+        lines.append(f"  {describe({key: getattr(design, key)})} ({design.status(key, default)})")
+        said = [
+            setting.why,
+            *(f"or {describe({key: value})}: {why}" for value, why in setting.others.items()),
         ]
-        lines += [
-            _wrapped(" " * 6, f"or {describe({key: value})}: {why}") for value, why in setting.others.items()
-        ]
-        if setting.choices:
-            lines.append(_wrapped(" " * 6, f"It can be set to {setting.offer}."))
-    for reading in design.COMBINATIONS:
-        lines += [
-            f"  together: {describe(reading.changes)}",
-            _wrapped(" " * 6, f"{reading.name}: {reading.why}"),
-        ]
+        said += [f"It can be set to {setting.offer}."] if setting.choices else []
+        lines += [_wrapped(indent, sentence) for sentence in said]
+    for each in design.COMBINATIONS:
+        lines += [f"  together: {describe(each.changes)}", _wrapped(indent, f"{each.name}: {each.why}")]
     return _text(lines if len(lines) > 1 else [*lines, "  This study declares no settings."])
 
 
