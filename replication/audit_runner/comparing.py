@@ -76,7 +76,8 @@ def against_default(ledger: pd.DataFrame, default: pd.DataFrame) -> pd.DataFrame
 
 def against_book(ledger: pd.DataFrame, book: pd.DataFrame) -> pd.DataFrame:
     """``ledger`` with each claim's standing in the ``book``. No claim of the book's is left out."""
-    ledger = _with_claims_of(ledger, book)
+    # In a steered audit, a claim that only the book has was left undecided by both designs.
+    ledger = _with_claims_of(ledger, book).fillna({"was_verdict": "not-computed", "moved": "no"})
     claims = book[book["table"] == "claim"].set_index("row")
     there = ledger["row"].map(standing(claims)).fillna("not-computed")
     return ledger.assign(book=there.where(ledger["table"] == "claim", ""))

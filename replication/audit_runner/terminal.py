@@ -39,11 +39,8 @@ def _text(lines: list[str]) -> str:
 def _claims(ledger: pd.DataFrame) -> list[str]:
     claims, lines = ledger[ledger["table"] == "claim"], []
     for claim, verdict in zip(claims.itertuples(), standing(claims), strict=True):
-        remarks = [
-            claim.note,
-            tables.support_in_words(claim),
-            "Not counted." if claim.informative == "no" else "",
-        ]
+        remarks = [claim.note, tables.support_in_words(claim)]
+        remarks += ["Not counted."] if claim.informative == "no" else []
         remarks += [f"In the book: {claim.book}."] if "book" in claims else []
         text = f"{claim.published} [{' '.join(filter(None, remarks))}] (claim/{claim.row})"
         lines.append(_wrapped(f"  {verdict}  ", text))
@@ -155,7 +152,7 @@ def cell(rows: pd.DataFrame) -> str:
     fields = {
         "cell": row["address"],
         "published": row["published"],
-        "ours": value if isinstance(value, str) or pd.isna(value) else f"{row['ours']} ({value:.8g})",
+        "ours": row["ours"] if isinstance(value, str) or pd.isna(value) else f"{row['ours']} ({value:.8g})",
         "by default": f"{row['before']}, {row['was_verdict']}" if "was" in row else "",
         "verdict": standing(rows).iloc[0] + (", and not counted" if row["informative"] == "no" else ""),
         "readings": tables.support_in_words(row),
@@ -175,12 +172,9 @@ def settings(name: str, design: Any, default: Any) -> str:
     lines, indent = [name], " " * 6
     for key, setting in design.settings().items():
         lines.append(f"  {describe({key: getattr(design, key)})} ({design.status(key, default)})")
-        said = [
-            setting.why,
-            *(f"or {describe({key: value})}: {why}" for value, why in setting.others.items()),
-        ]
+        said = [f"or {describe({key: value})}: {why}" for value, why in setting.others.items()]
         said += [f"It can be set to {setting.offer}."] if setting.choices else []
-        lines += [_wrapped(indent, sentence) for sentence in said]
+        lines += [_wrapped(indent, sentence) for sentence in (setting.why, *said)]
     for each in design.COMBINATIONS:
         lines += [f"  together: {describe(each.changes)}", _wrapped(indent, f"{each.name}: {each.why}")]
     return _text(lines if len(lines) > 1 else [*lines, "  This study declares no settings."])

@@ -183,10 +183,16 @@ def test_without_descriptive_statistics_the_returns_tell_the_asset(smith):
 
 @pytest.mark.slow
 def test_on_another_asset_every_claim_of_the_books_is_accounted_for(tmp_path):
-    ledger = run_audit("pan", data=simulated_asset(tmp_path / "other.csv", days=700))
+    prices, report = simulated_asset(tmp_path / "other.csv", days=700), tmp_path / "out.html"
+    ledger = run_audit("pan", data=prices, set={"close_paths": 0.1}, report=report)
     claims, book = ledger[ledger["table"] == "claim"], records.ledger_of("pan").query("table == 'claim'")
     assert set(claims["row"]) >= set(book["row"]) and claims["book"].isin(["holds", "depends", "fails"]).any()
     assert set(ledger.loc[ledger["table"] != "claim", "verdict"]) == {"not-computed"}
+    undecided = claims[claims["verdict"] == "not-computed"]
+    assert set(undecided["was_verdict"]) == {"not-computed"} and set(undecided["moved"]) == {"no"}
+    assert "“nan”" not in report.read_text(encoding="utf-8")
+    said = replicate("audit", "pan", "--data", prices, "--explain", undecided["row"].iloc[0])
+    assert "ours n/a" in said
 
 
 @pytest.mark.parametrize("imports", ["today's", "version 1's"])
