@@ -18,7 +18,7 @@ from replication.data.source import load
 from replication.evaluation.comparison import diebold_mariano
 from replication.forecasting.contest import hold
 from replication.forecasting.days import Plan
-from replication.forecasting.families.combination import POOL
+from replication.forecasting.families import POOL
 from replication.forecasting.registry import COMBINATION, MODELS
 from replication.forecasting.sample import daily_table, make_sample
 from replication.forecasting.tails import Risk

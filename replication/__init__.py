@@ -16,11 +16,10 @@ if TYPE_CHECKING:
     from replication.data.reading import Prices, read_prices
     from replication.data.source import load
     from replication.errors import InputError
-    from replication.forecasting.evaluating.evaluate import evaluate
+    from replication.forecasting.evaluating import evaluate
     from replication.forecasting.evaluating.result import Evaluation
-    from replication.forecasting.fitting import fit
-    from replication.forecasting.forecast import forecast
-    from replication.forecasting.results import FitResult, ForecastResult
+    from replication.forecasting.fitting import FitResult, fit
+    from replication.forecasting.forecast import ForecastResult, forecast
 
 __version__ = "0.3.0"
 __all__ = [

@@ -8,9 +8,8 @@ import pandas as pd
 from replication.data.source import Source
 from replication.evaluation.comparison import diebold_mariano
 from replication.evaluation.losses import qlike_score, squared_error
-from replication.forecasting.coin_constants import MAD_SCALE
 from replication.forecasting.days import Plan
-from replication.forecasting.families.garch import robust_estimator
+from replication.forecasting.families import MAD_SCALE, robust_estimator
 from replication.models.garch.local_mean import robust_mean
 from replication.models.garch.results import BoundedFit
 from replication.models.kernel.regression import kernel_forecasts

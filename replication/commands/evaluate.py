@@ -42,7 +42,7 @@ def evaluate(
     options.check_outputs({"the file of forecasts": file}, {"--csv": csv, "--report": report})
     if report and report.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"this report is an .html page, so it cannot be called {report.name}")
-    from replication.forecasting.evaluating.evaluate import evaluate as run
+    from replication.forecasting.evaluating import evaluate as run
 
     columns: dict[str, Any] = {
         "actual": actual,

@@ -58,9 +58,9 @@ def forecast(
     _check_outputs(file, own or [], {"--csv": csv, "--report": report})
     prices = options.read(file, reading)
     from replication._support.storage import atomic
+    from replication.forecasting.entrants import read_own
     from replication.forecasting.forecast import forecast as run
     from replication.forecasting.headline import failure
-    from replication.forecasting.own import read_own
 
     with redirect_stdout(sys.stderr):  # whatever a user's own model prints is no part of the result
         result = run(

@@ -12,9 +12,9 @@ from joblib import Parallel, delayed
 from replication.errors import InputError
 from replication.evaluation.losses import qlike_score
 from replication.forecasting.days import Plan, has, measure, sum_ahead
-from replication.forecasting.entries import Entrant, attempt, attempt_all, enter
-from replication.forecasting.families import Path
-from replication.forecasting.scoring import SEED, backtest_each, scale_factors, standings
+from replication.forecasting.entrants import Entrant, attempt, attempt_all, enter
+from replication.forecasting.paths import Path, scale_factors
+from replication.forecasting.scoring import Tails, backtest_each
 from replication.forecasting.tails import Risk, empirical_shape, tail_forecasts
 
 Loss = Callable[..., Any]
@@ -87,14 +87,10 @@ class Contest:
         """The contest with the plain mean of ``members``, by default all the models, as one more."""
         return self.adding(name, self.variances[list(members or self.paths)].mean(axis=1, skipna=False))
 
-    def rescaled(self, to: pd.Series | None = None, *, window: int | None = None, min_obs: int = 1) -> Self:
-        """Each forecast times the mean of its earlier ratios of outcome to forecast.
-
-        ``to`` is another daily measure to take the level from, such as the squared return.
-        """
+    def rescaled(self, *, window: int | None = None, min_obs: int = 1) -> Self:
+        """Each forecast times the mean of its earlier ratios of outcome to forecast."""
         horizon = self.plan.horizon
-        outcome = self.outcome if to is None else sum_ahead(to, horizon)
-        factors = scale_factors(self.variances, outcome, horizon=horizon, window=window, min_obs=min_obs)
+        factors = scale_factors(self.variances, self.outcome, horizon=horizon, window=window, min_obs=min_obs)
         scaled = self.variances * factors
         return replace(self, paths={k: replace(path, variance=scaled[k]) for k, path in self.paths.items()})
 
@@ -103,15 +99,11 @@ class Contest:
         forecasts = self.variances.loc[self.proxy.index]
         return loss(self.proxy, forecasts) if len(forecasts) else forecasts
 
-    def standings(self, loss: Loss = qlike_score, *, seed: int = SEED) -> pd.DataFrame:
-        """Each model's mean ``loss``, and its confidence-set ``p``-value if there are ten periods or more."""
-        return standings(self.losses(loss), horizon=self.plan.horizon, seed=seed)
-
     def level(self) -> pd.Series:
         """The mean forecast over the mean outcome."""
         return self.variances.loc[self.proxy.index].mean() / (self.proxy.mean() or np.nan)
 
-    def tails(self, risk: Risk) -> dict[str, pd.DataFrame]:
+    def tails(self, risk: Risk) -> Tails:
         """Each model's ``quantile`` and ``shortfall`` of the position's return, on the days of the span."""
         days, plan, shape = self.days, self.plan, None
         if plan.horizon > 1 and has(days, "return") and "empirical" in map(risk.source, self.paths.values()):
@@ -135,7 +127,7 @@ class Contest:
         losses = -risk.sign * np.expm1(risk.sign * returns / 100)
         return pd.Series({"value_at_risk": losses[0], "expected_shortfall": widths @ losses[1:] / risk.p})
 
-    def backtests(self, risk: Risk, tails: Mapping[str, pd.DataFrame] | None = None) -> pd.DataFrame:
+    def backtests(self, risk: Risk, tails: Tails | None = None) -> pd.DataFrame:
         """A row a model, as ``scoring.backtest_each`` gives it. Pass the ``tails`` if they are made."""
         returns = risk.sign * self._known(self.returns)
         return backtest_each(returns, tails or self.tails(risk), risk.p, horizon=self.plan.horizon)
@@ -156,11 +148,12 @@ def hold(
     """Roll the ``entrants`` over ``days``, a table as :mod:`replication.forecasting.days` describes.
 
     ``entrants`` are models' names, or a mapping from the label that each should have. ``proxy`` is the daily
-    variance to score against: by default ``rv``, or else the squared return. ``cache`` keeps the fits on
-    disk. A model without forecasts is an error, or with ``strict=False`` is left out with its reason.
+    variance to score against: by default ``rv``, or else the squared return. ``cache`` is as in the
+    plan. A model without forecasts is an error, or with ``strict=False`` is left out with its reason.
     """
     labelled = entrants if isinstance(entrants, Mapping) else {name: name for name in entrants}
-    made = attempt_all(labelled, days, plan, cache=cache)
+    plan = replace(plan, cache=cache)
+    made = attempt_all(labelled, days, plan)
     left_out = {name: reason for name, reason in made.items() if isinstance(reason, str)}
     if strict and left_out:
         raise InputError("; ".join(f"{name}: {reason}" for name, reason in left_out.items()))
@@ -168,15 +161,14 @@ def hold(
     return Contest(days, plan, paths, measure(days) if proxy is None else proxy, left_out)
 
 
-def outlook(
-    contest: Contest, name: str | None, entrants: Mapping[str, Entrant], days_a_year: int
-) -> pd.Series:
+def outlook(contest: Contest, name: str | None, entrants: Mapping[str, Entrant], year: int) -> pd.Series:
     """The annualised volatility that the model ``name`` expects over the next day, and so on up to a month.
 
     Each model is fitted once more, and its curve is made to pass through its forecast in
     the contest. A combination keeps the weights that it has there. Ready forecasts have no outlook.
+    ``year`` is the number of trading days in one.
     """
-    plan, month = contest.plan, max(round(days_a_year / 12), 1)
+    plan, month = contest.plan, max(round(year / 12), 1)
     horizons = pd.Index(sorted({*(h for h in HORIZONS if h < month), month, plan.horizon}), name="days")
     total = pd.Series(np.nan, horizons)
     if name is not None and not isinstance(entrants[name], pd.Series):
@@ -185,7 +177,7 @@ def outlook(
         curves = pd.DataFrame({k: _curve(entrants.get(k, k), contest, horizons) for k in shares.index})
         growth = (curves / curves.loc[plan.horizon]).dropna(axis=1)
         total = growth @ shares[growth.columns] * shares.sum() / (shares[growth.columns].sum() or np.nan)
-    return np.sqrt(total.where(total > 0) * days_a_year / horizons).dropna().rename("annualised_volatility")
+    return np.sqrt(total.where(total > 0) * year / horizons).dropna().rename("annualised_volatility")
 
 
 def _curve(entrant: Entrant, contest: Contest, horizons: pd.Index) -> pd.Series:

@@ -29,6 +29,7 @@ USUAL_WINDOW = 1000
 USUAL_DAYS = 1000
 SHORTEST_WINDOW = 30
 SHORTEST_START = 100
+MEMORY = 1000  # the days behind an empirical tail
 
 
 def has(days: pd.DataFrame, column: str) -> bool:
@@ -59,7 +60,7 @@ class Plan:
 
     A fit sees the last ``window`` days, or all earlier ones if there are fewer or ``window`` is ``None``.
     It is made afresh every ``refit`` days. The ``lead`` days before ``first`` are forecast too, but only to
-    build up a record.
+    build up a record. With ``cache`` the fits are kept on disk; if it is text, in a folder of that name.
     """
 
     window: int | None
@@ -67,6 +68,7 @@ class Plan:
     horizon: int = 1
     refit: int = 1
     lead: int = 0
+    cache: bool | str = False
 
     @property
     def start(self) -> int:

@@ -9,29 +9,20 @@ import numpy as np
 import pandas as pd
 
 from replication._support.wording import counted
-from replication.data.reading import Doubt, Prices
+from replication.evaluation.backtest import YEAR
+from replication.forecasting import output
+from replication.forecasting.output import Section, amount, digits, move, ranking_section, shown, wrap
 from replication.forecasting.registry import COMBINATION, MODELS
 from replication.forecasting.scoring import FEWEST_EXPECTED, SET_LEVEL, SIGNIFICANCE, scored_days
-from replication.forecasting.text import (
-    Section,
-    amount,
-    backtest_section,
-    digits,
-    move,
-    ranking_section,
-    shown,
-)
 
 BEST_FEW = 5
 COLLAPSED = " ! marks a fit that has collapsed: do not use it."
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ForecastRecord:
+class ForecastRecord(output.OnPrices):
     """The fields of ``ForecastResult``, which documents them."""
 
-    prices: Prices
-    next_day: pd.Timestamp
     latest: pd.DataFrame
     ranking: pd.DataFrame
     backtests: pd.DataFrame
@@ -42,7 +33,6 @@ class ForecastRecord:
     proxy: pd.Series
     proxy_name: str
     left_out: dict[str, str]
-    notes: tuple[str, ...]
     window: int
     horizon: int
     refit: int
@@ -54,9 +44,6 @@ class ForecastRecord:
     collapsed: dict[str, str] = field(default_factory=dict)
     weights: pd.Series = field(default_factory=pd.Series)
     historical_value_at_risk: float = float("nan")
-    doubts: tuple[Doubt, ...] = ()
-    last_date: pd.Timestamp | None = None
-    last_price: float | None = None
     position: float | None = None
     money: pd.Series = field(default_factory=pd.Series)
     _outlook: Callable[[], pd.Series] = pd.Series
@@ -138,15 +125,10 @@ def last_day(result: ForecastRecord) -> str:
     """Where the data ends, and how long ago that was."""
     if result.last_date is None:
         return ""
-    days = age(result.last_date)
+    days = output.age(result.last_date)
     when = "today" if not days else f"{counted(abs(days), 'day')} {'ago' if days > 0 else 'from now'}"
     price = "" if result.last_price is None else f", at {result.last_price:,.7g}"
     return f"The data ends on {result.last_date:%Y-%m-%d} ({when}){price}."
-
-
-def age(day: pd.Timestamp) -> int:
-    """The number of calendar days since ``day``."""
-    return int((pd.Timestamp.today().date() - day.date()).days)
 
 
 def figures(result: ForecastRecord) -> list[tuple[str, str, str]]:
@@ -155,16 +137,11 @@ def figures(result: ForecastRecord) -> list[tuple[str, str, str]]:
         return []
     best = result.latest.loc[result.headline].drop("nu").dropna().map(lambda x: amount(x, result.prices))
     found = [("Volatility", best["volatility"], f"{best['annualised_volatility']} a year")]
-    risks = {
-        "value_at_risk": (
-            f"{level(result)} value at risk",
-            f"a {100 * (1 - result.level):.4g}% chance of losing more",
-        ),
-        "expected_shortfall": ("Expected shortfall", "the mean loss beyond that"),
-    }
-    for key, (title, meaning) in risks.items():
-        if key in best:
-            found.append((title, _money(result.money[key]) if len(result.money) else best[key], meaning))
+    if "value_at_risk" in best:
+        best.update(result.money.map(_money))
+        chance = f"a {100 * (1 - result.level):.4g}% chance of losing more"
+        found.append((f"{level(result)} value at risk", best["value_at_risk"], chance))
+        found.append(("Expected shortfall", best["expected_shortfall"], "the mean loss beyond that"))
     return found
 
 
@@ -262,21 +239,14 @@ def mixture(result: ForecastRecord) -> str:
 
 def _latest(result: ForecastRecord) -> Section:
     table = result.latest
-    cells = pd.DataFrame(
-        {
-            "variance": digits(table["variance"], 4),
-            "volatility": digits(table["volatility"], 3),
-            "annualised": digits(table["annualised_volatility"], 3),
-            "VaR": digits(table["value_at_risk"], 3),
-            "ES": digits(table["expected_shortfall"], 3),
-            "tail": result.distributions.fillna("-"),
-        }
-    )
+    cells = pd.DataFrame({"variance": digits(table["variance"], 4)})
+    cells["volatility"] = digits(table["volatility"], 3)
+    cells["annualised"] = digits(table["annualised_volatility"], 3)
     unit = result.prices.unit
     key = f"Variance is in {unit} squared and the rest in {unit}."
-    if table["value_at_risk"].isna().all():
-        cells = cells.drop(columns=["VaR", "ES", "tail"])
-    else:
+    if table["value_at_risk"].notna().any():
+        cells["VaR"], cells["ES"] = digits(table["value_at_risk"], 3), digits(table["expected_shortfall"], 3)
+        cells["tail"] = result.distributions.fillna("-")
         key += (
             f" VaR and ES are {level(result)} losses{position(result)}, measured as a {move(result.prices)}. "
             "The last column is the distribution behind them"
@@ -288,7 +258,22 @@ def _latest(result: ForecastRecord) -> Section:
     return Section(f"Forecast for {period(result)}", cells, key)
 
 
-def best_few(result: ForecastRecord) -> Section:
+def _backtests(result: ForecastRecord) -> Section:
+    table = result.backtests.rename(_owned)
+    tests = {"coverage_p": "number", "clustering_p": "bunches", "shortfall_p": "ES", "joint_p": "joint"}
+    cells = output.columns(table, tests, ".3f").assign(zone=table["zone"])
+    cells.insert(0, "exceedances", shown(table["exceedances"], ","))
+    periods = table["periods"].iloc[0]
+    key = (
+        f"{output.expected(periods, table['expected'].iloc[0], result.horizon)} "
+        "A small p-value says that their number is wrong, that they come in bunches, or that ES is too "
+        "small. A model fails if the joint one is below 0.05, or its zone is red. The Basel zone is for "
+        + (f"the last {YEAR}." if periods >= YEAR else f"these {periods}; Basel asks for {YEAR}.")
+    )
+    return Section(f"Backtests of {level(result)} VaR and ES{position(result)}", cells, key)
+
+
+def _best_few(result: ForecastRecord) -> Section:
     """The leaders by QLIKE and the headline, with their forecasts and their records."""
     names = result.ranking.index
     names = names[(np.arange(len(names)) < BEST_FEW) | (names == result.headline)]
@@ -313,6 +298,27 @@ def sections(result: ForecastRecord) -> dict[str, Section]:
     """The tables that have something in them."""
     found = {"ranking": ranking_section(result.ranking)} if result.ranking["qlike"].notna().any() else {}
     if len(result.backtests):
-        title = f"Backtests of {level(result)} VaR and ES{position(result)}"
-        found["backtests"] = backtest_section(result.backtests.rename(_owned), title, result.horizon)
+        found["backtests"] = _backtests(result)
     return found | {"latest": _latest(result)}
+
+
+def summary(result: ForecastRecord, full: bool) -> str:
+    """What ``replicate forecast`` prints: the doubts, the answer, and then the evidence."""
+    answer = wrap(statement(result))
+    if found := figures(result):
+        width = max(len(value) for _, value, _ in found)
+        rows = [f"  {title:21}{value:>{width}}  {meaning}" for title, value, meaning in found]
+        answer = "\n".join([f"Forecast for {period(result)}, by {result.headline}", *rows])
+    context = " ".join(filter(None, [basis(result), last_day(result), spread(result)]))
+    tables = [*sections(result).values(), wrap(mixture(result))] if full else [_best_few(result)]
+    hidden = () if full else result.ranking.index[BEST_FEW:].difference([result.headline or ""])
+    notes = [note for note in output.other_notes(result) if note.partition(": ")[0] not in hidden]
+    return output.paragraphs(
+        output.doubts_text(result),
+        answer,
+        wrap(verdict(result), context),
+        *tables,
+        wrap(design(result), *omissions(result)),
+        wrap(*(f"Note: {note}" for note in notes)),
+        "" if full else "--all prints every model's ranking, backtests and forecast.",
+    )

@@ -3,20 +3,18 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from importlib import import_module
-from types import ModuleType
 from typing import Any, Literal
 
 from replication.errors import InputError
 
 Needs = Literal["closes", "ranges", "intraday"]
 COMBINATION = "combination"
-_SHARED_MODULES = {"bic": "garch", "robust": "garch", "averages": "smoothers", "kernel": "smoothers"}
+READS = {"closes": ("return",), "ranges": ("return", "range"), "intraday": ("return", "rv")}
 
 
 @dataclass(frozen=True)
 class Model:
-    """A name, what it needs, and the module of ``families`` that fits and rolls it with ``settings``."""
+    """A name, what it needs, and the one of ``families`` that fits and rolls it with ``settings``."""
 
     name: str
     title: str
@@ -32,28 +30,11 @@ class Model:
     @property
     def reads(self) -> tuple[str, ...]:
         """The columns of the daily table that it cannot do without."""
-        if self.columns is not None:
-            return self.columns
-        return {"closes": ("return",), "ranges": ("return", "range"), "intraday": ("return", "rv")}[
-            self.needs
-        ]
+        return READS[self.needs] if self.columns is None else self.columns
 
-    @property
-    def iterates(self) -> bool:
-        """Whether one fit serves every horizon."""
-        return self.family in ("garch", "bic", "robust")
 
-    @property
-    def code(self) -> ModuleType:
-        """The module of its family."""
-        return import_module(
-            f"replication.forecasting.families.{_SHARED_MODULES.get(self.family, self.family)}"
-        )
-
-    def run(self, action: Literal["fit", "roll"], *arguments: Any) -> Any:
-        """Its family's ``fit(days)`` or ``roll(days, plan)``, with its settings."""
-        suffix = f"_{self.family}" if self.family in _SHARED_MODULES else ""
-        return getattr(self.code, action + suffix)(*arguments, **self.settings)
+def _model(name: str, title: str, family: str, **settings: Any) -> Model:
+    return Model(name, title, family, settings=settings)
 
 
 def _pair(name: str, title: str, family: str, needs: Needs = "closes", **settings: Any) -> list[Model]:
@@ -64,7 +45,7 @@ def _pair(name: str, title: str, family: str, needs: Needs = "closes", **setting
 
 
 def _average(name: str, title: str, rule: str, **settings: Any) -> Model:
-    return Model(name, title, "averages", settings={"rule": rule, **settings})
+    return _model(name, title, "averages", rule=rule, **settings)
 
 
 def _har(name: str, /, title: str, *columns: str, **settings: Any) -> Model:
@@ -72,16 +53,17 @@ def _har(name: str, /, title: str, *columns: str, **settings: Any) -> Model:
 
 
 def _range_har(name: str, title: str, **settings: Any) -> Model:
-    shared = {"name": "log-HAR", "weekdays": None, "driver": "range", "calibrate": True}
-    return Model(name, title, "har", "ranges", shared | settings)
+    return Model(name, title, "har", "ranges", {**_IN_LOGS, "driver": "range", "calibrate": True, **settings})
 
 
+_IN_LOGS = {"name": "log-HAR", "weekdays": None}
+_ON_RV: dict[str, Any] = {"kind": "range", "driver": "rv", "calibrate": True}
 _MODELS = [
     *_pair("garch", "GARCH(1,1)", "garch", kind="garch"),
     *_pair("gjr", "GJR-GARCH(1,1)", "garch", kind="gjr"),
     *_pair("egarch", "EGARCH(1,1)", "garch", kind="egarch", start="first"),
-    Model("heston-nandi", "Heston-Nandi GARCH, normal errors", "garch", settings={"kind": "heston-nandi"}),
-    Model("garch-bic", "ARCH, GARCH or GJR, and its errors, chosen by BIC", "bic"),
+    _model("heston-nandi", "Heston-Nandi GARCH, normal errors", "garch", kind="heston-nandi"),
+    _model("garch-bic", "ARCH, GARCH or GJR, and its errors, chosen by BIC", "bic"),
     *_pair("rgarch", "Range GARCH", "garch", "ranges", kind="range"),
     *_pair("bm-garch", "Robust GARCH", "robust", kind="garch"),
     *_pair("bm-rgarch", "Robust range GARCH", "robust", "ranges", kind="range"),
@@ -97,43 +79,21 @@ _MODELS = [
     _average(
         "aewma-agg", "Asymmetric EWMAs of five memories, weighted by their record", "weighted", shift=0.2
     ),
-    Model(
-        "kernel-ewma", "Kernel regression on EWMA volatility and trend", "kernel", settings={"state": "ewma"}
-    ),
-    Model(
-        "kernel-garch",
-        "Kernel regression on GARCH volatility and trend",
-        "kernel",
-        settings={"state": "garch"},
-    ),
+    _model("kernel-ewma", "Kernel regression on EWMA volatility and trend", "kernel", state="ewma"),
+    _model("kernel-garch", "Kernel regression on GARCH volatility and trend", "kernel", state="garch"),
     _har("har", "HAR on daily, weekly and monthly realized variance"),
     _har("har-rs", "HAR with semivariances", "rs_plus", "rs_minus"),
     _har("har-j", "HAR with signed jumps", "rs_plus", "rs_minus", "bv"),
     _har("har-rs-j", "HAR with semivariances and negative jumps", "rs_plus", "rs_minus", "bv"),
     _har("harq", "HAR that trusts yesterday less when it was measured badly", "rq"),
     _har("har-wls", "HAR by weighted least squares"),
-    _har("log-har", "HAR in logarithms, with weekday terms where they help", name="log-HAR", weekdays=None),
-    _har(
-        "log-har-falls",
-        "HAR in logarithms, with terms for falls",
-        "return",
-        name="log-HAR",
-        weekdays=None,
-        falls=True,
-    ),
+    _har("log-har", "HAR in logarithms, with weekday terms where they help", **_IN_LOGS),
+    _har("log-har-falls", "HAR in logarithms, with terms for falls", "return", **_IN_LOGS, falls=True),
     _range_har("log-har-range", "HAR in logarithms of the daily range, with weekday terms where they help"),
     _range_har(
         "log-har-range-falls", "HAR in logarithms of the daily range, with terms for falls", falls=True
     ),
-    *_pair(
-        "garch-rv",
-        "GARCH driven by realized variance",
-        "garch",
-        "intraday",
-        kind="range",
-        driver="rv",
-        calibrate=True,
-    ),
+    *_pair("garch-rv", "GARCH driven by realized variance", "garch", "intraday", **_ON_RV),
     Model(
         COMBINATION, "A weighted mean of several models, with an empirical tail", "combination", columns=()
     ),

@@ -1,23 +1,19 @@
 """A contest as one HTML page with plots: no scripts, no other files and no network."""
 
-import base64
-import io
 from dataclasses import dataclass
 from typing import Any
 
 import matplotlib.dates
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
-from replication import __version__
 from replication._support.palette import colour
 from replication.evaluation.losses import qlike_score
 from replication.forecasting import headline
 from replication.forecasting.headline import ForecastRecord, level, period, position
+from replication.forecasting.output import amount, move, other_notes, page, png
 from replication.forecasting.registry import MODELS
 from replication.forecasting.scoring import SET_LEVEL, scored_days
-from replication.forecasting.text import amount, move, other_notes
 
 LEADERS = 3
 BENCHMARK = "garch"
@@ -26,7 +22,7 @@ OWN = ("#e6194b", "#008080", "#f58231", "#4363d8", "#911eb4")
 
 @dataclass(frozen=True)
 class Chart:
-    """A PNG in base 64, what it draws, and how to read it."""
+    """A picture as ``output.png`` gives it, what it draws, and how to read it."""
 
     png: str
     alt: str
@@ -46,9 +42,7 @@ def _axes(height: float, *, dated: bool = True) -> Any:
 
 def _chart(axes: Any, alt: str, caption: str) -> Chart:
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, borderaxespad=0.2)
-    picture = io.BytesIO()
-    axes.figure.savefig(picture, format="png", dpi=150, metadata={"Software": None})
-    return Chart(base64.b64encode(picture.getvalue()).decode(), alt, caption)
+    return Chart(png(axes.figure), alt, caption)
 
 
 def _colour(name: str) -> str:
@@ -73,17 +67,14 @@ def spread(result: ForecastRecord) -> Chart:
     inside = ~(result.ranking["qlike_mcs_p"][volatility.index] < SET_LEVEL).to_numpy()
     ranked = result.ranking["qlike_mcs_p"].notna().all()
     axes, places = _axes(1.1 + 0.19 * len(volatility), dated=False), np.arange(len(volatility))
-    for kept, face, label in (
-        (inside, "#1f1f1f", "in the 90% confidence set"),
-        (~inside, "white", "outside it"),
-    ):
+    groups = (inside, "#1f1f1f", "in the 90% confidence set"), (~inside, "white", "outside it")
+    for kept, face, label in groups:
         if kept.any():
             style = {"mfc": face, "color": "#1f1f1f", "label": label if ranked else "forecast"}
             axes.plot(volatility[kept], places[kept], "o", **style)
     axes.set_yticks(places, volatility.index)
-    axes.set(
-        xlabel=_label("Volatility", result), xlim=(0, 1.1 * volatility.max()), ylim=(len(places) - 0.3, -0.7)
-    )
+    axes.set(xlabel=_label("Volatility", result), xlim=(0, 1.1 * volatility.max()))
+    axes.set_ylim(len(places) - 0.3, -0.7)
     caption = f"Volatility for {period(result)}. The spread shows how much the choice of model matters."
     return _chart(axes, "A dot for each model's volatility forecast.", caption)
 
@@ -138,14 +129,10 @@ def month(result: ForecastRecord, name: str) -> Chart:
     annual = result.latest.at[name, "annualised_volatility"] / result.latest.at[name, "volatility"]
     known = result.proxy.dropna()
     if len(known) >= 2 * outlook.index[-1]:
-        label = f"over the last {len(known):,} days"
-        axes.axhline(
-            annual * np.sqrt(known.mean()), color="#6b6b6b", linestyle="--", linewidth=1, label=label
-        )
-    axes.set(
-        xlabel="Trading days ahead", ylabel=_label("Annualised volatility", result), xticks=outlook.index
-    )
-    axes.set_ylim(0, 1.15 * axes.get_ylim()[1])
+        usual, label = annual * np.sqrt(known.mean()), f"over the last {len(known):,} days"
+        axes.axhline(usual, color="#6b6b6b", linestyle="--", linewidth=1, label=label)
+    axes.set(xlabel="Trading days ahead", xticks=outlook.index)
+    axes.set(ylabel=_label("Annualised volatility", result), ylim=(0, 1.15 * axes.get_ylim()[1]))
     caption = (
         f"Each point is the volatility expected over that many days from now. Over {outlook.index[-1]} days "
         f"it is {amount(outlook.iloc[-1], result.prices)} a year."
@@ -167,29 +154,13 @@ def charts(result: ForecastRecord) -> dict[str, list[Chart]]:
 
 
 def render(result: ForecastRecord) -> str:
-    """The page. Everything put into it is escaped, so a name from the file stays text."""
-    templates = Environment(
-        loader=PackageLoader("replication.forecasting", "."),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-    )
-    return templates.get_template("report.html").render(
+    """The page. It takes its sentences and tables from ``headline``, as the terminal does."""
+    return page(
+        "forecast.html",
         result=result,
-        period=period(result),
-        figures=headline.figures(result),
-        basis=headline.basis(result),
-        last_day=headline.last_day(result),
-        notes=other_notes(result.notes, result.doubts),
-        version=__version__,
-        statement=headline.statement(result),
-        verdict=headline.verdict(result),
+        words=headline,
+        notes=other_notes(result),
         alarming=result.headline is None or bool(result.doubts or headline.failure(result)),
-        spread=headline.spread(result),
-        mixture=headline.mixture(result),
-        design=headline.design(result),
-        omissions=headline.omissions(result),
-        sections=headline.sections(result),
         charts=charts(result),
         titles={name: MODELS[name].title if name in MODELS else "Your own" for name in result.variances},
     )

@@ -1,5 +1,9 @@
-"""From what was read to what the models read: daily returns, ranges and realized measures, in per cent."""
+"""From what was read to what the models read: daily returns, ranges and realized measures, in per cent.
 
+What is valid but can mislead a model is pointed out, never repaired.
+"""
+
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,12 +12,12 @@ import pandas as pd
 
 from replication._support.wording import counted
 from replication.data.bars import bar_length, daily_bars, day_offset, split_days
-from replication.data.calendar import days_a_year, next_day, trades_weekends
+from replication.data.calendar import LONGEST_CLOSURE, days_a_year, next_day, trades_weekends
 from replication.data.reading import Doubt, Prices, read_prices
 from replication.data.reading.reader import NO_OPTION, PriceSource
 from replication.data.reading.timeline import OUTSIDE
+from replication.data.splits import likely_splits
 from replication.errors import InputError
-from replication.forecasting.cautions import cautions
 from replication.forecasting.registry import Model, Needs
 from replication.measures.daily import log_returns, parkinson
 from replication.measures.realized import DEFAULT_INTERVAL, realized_measures
@@ -21,6 +25,11 @@ from replication.measures.realized import DEFAULT_INTERVAL, realized_measures
 FEWEST_RETURNS = 50
 # Realized variance is on another scale than returns if the two variances differ by more than this factor.
 SAME_SCALE = 1.25
+# A move is suspect if it is this many times the typical one, and changes the price by this factor. Markets
+# that never close have no splits, and real crashes of the smaller size.
+LEAP, FACTOR, ROUND_THE_CLOCK = 15, 1.45, 3.0
+STALE_SHARE = 0.2
+RECORD_BREAKING = 3  # times the largest earlier move
 
 
 @dataclass(frozen=True)
@@ -52,10 +61,6 @@ class Sample:
         return {"prices": self.prices, "next_day": self.next_day, "doubts": self.doubts, **last}
 
     @property
-    def trades_weekends(self) -> bool:
-        return trades_weekends(self.returns.index[:-1])
-
-    @property
     def days_a_year(self) -> int:
         return days_a_year(self.returns.index[:-1])
 
@@ -71,9 +76,8 @@ class Sample:
         if not self.prices.intraday:
             return "the file's realized variance"
         minutes = max(DEFAULT_INTERVAL, bar_length(self.prices.bars.index)) / pd.Timedelta(minutes=1)
-        return f"{minutes:.3g}-minute realized variance" + (
-            "" if self.trades_weekends else ", nights included"
-        )
+        nights = "" if trades_weekends(self.returns.index[:-1]) else ", nights included"
+        return f"{minutes:.3g}-minute realized variance{nights}"
 
 
 def make_sample(source: PriceSource) -> Sample:
@@ -91,7 +95,7 @@ def make_sample(source: PriceSource) -> Sample:
     if np.ptp(returns.to_numpy()) < 1e-9:
         raise InputError(f"the returns are constant, so there is no volatility to model; {NO_OPTION}")
     lacks: dict[Needs, str] = {}
-    notes: list[Doubt | str] = [*prices.notes, *cautions(prices, bars, returns)]
+    notes: list[Doubt | str] = [*prices.notes, *_cautions(prices, bars, returns)]
     if prices.kind == "variance":
         lacks["closes"] = "the file has realized variances, but no prices or returns"
 
@@ -117,11 +121,12 @@ def make_sample(source: PriceSource) -> Sample:
             "the file has daily prices, not intraday bars (for realized variances, give --input variance)"
         )
     elif measures["rv"].notna().mean() < 0.5:
-        lacks["intraday"] = "on most days the " + (
+        why = (
             "intraday bars have a gap of over six hours"
             if prices.intraday
             else "realized variance is missing"
         )
+        lacks["intraday"] = f"on most days the {why}"
     elif not prices.intraday:
         notes += _other_scale(measures["rv"], returns)
 
@@ -200,7 +205,79 @@ def daily_table(sample: Sample) -> pd.DataFrame:
 
 def unmet(model: Model, sample: Sample) -> str | None:
     """Why the file cannot support the model, if it cannot."""
-    reads_returns = "return" in model.reads
-    return (sample.lacks.get("closes") if reads_returns else None) or (
-        sample.lacks.get(model.needs) if model.reads else None
-    )
+    if "return" in model.reads and "closes" in sample.lacks:
+        return sample.lacks["closes"]
+    return sample.lacks.get(model.needs) if model.reads else None
+
+
+def _doubt(code: str, days: Iterable[pd.Timestamp], message: str) -> Doubt:
+    return Doubt(code, tuple(day.date() for day in days), message)
+
+
+def _cautions(prices: Prices, bars: pd.DataFrame, returns: pd.Series) -> list[Doubt | str]:
+    """The doubts about the daily ``bars`` and their ``returns`` in per cent, and any lesser note."""
+    found: list[Doubt | str] = []
+    always_open, last = trades_weekends(returns.index), returns.index[-1]
+    steps = returns.index.to_series().diff().dt.days
+    holes = steps[steps > (1 if always_open else LONGEST_CLOSURE)]
+    if len(holes):
+        spanned = " The move over a gap counts as one day's return." * (prices.kind in ("prices", "levels"))
+        said = (
+            f"The prices have {counted(len(holes), 'gap')}; the longest is {holes.max():.0f} days, to "
+            f"{holes.idxmax():%Y-%m-%d}.{spanned}"
+        )
+        long = holes.index[holes > LONGEST_CLOSURE]
+        found.append(_doubt("gap", long, said) if len(long) else said)
+    misprints = _misprints(prices, bars, returns / 100, always_open)
+    found += misprints
+    sizes = returns.abs()
+    told = any(last.date() in doubt.dates for doubt in misprints)
+    if not told and sizes.iloc[-1] > RECORD_BREAKING * sizes.iloc[:-1].max():
+        said = f"The last move, on {last:%Y-%m-%d}, is over {RECORD_BREAKING} times any before. Check it."
+        found.append(_doubt("jump", [last], said))
+    if (stale := (returns == 0).mean()) > STALE_SHARE:
+        said = (
+            f"The price is unchanged on {stale:.0%} of days. Either it trades thinly or moves in coarse "
+            "steps, which these models describe badly, or those days were filled in and should go."
+        )
+        found.append(_doubt("often-unchanged", [], said))
+    if not prices.intraday and last.date() == pd.Timestamp.today().date():
+        said = "The last row is dated today. If the market is still open, its price is not a close."
+        found.append(_doubt("dated-today", [last], said))
+    return [each for each in found if isinstance(each, str) or not _explained(each, prices)]
+
+
+def _explained(doubt: Doubt, prices: Prices) -> bool:
+    """Whether the reader has already doubted all the days of a suspect move, and named a likelier cause."""
+    known = {day for each in prices.doubts for day in each.dates}
+    return doubt.code in ("split", "jump") and set(doubt.dates) <= known
+
+
+def _leaps(sizes: pd.Series, always_open: bool) -> pd.Index:
+    """The days of suspect moves in the log price."""
+    least = np.log(ROUND_THE_CLOCK if always_open else FACTOR)
+    return sizes.index[sizes > max(least, LEAP * sizes[sizes > 0].median())]
+
+
+def _misprints(prices: Prices, bars: pd.DataFrame, moves: pd.Series, always_open: bool) -> list[Doubt]:
+    if prices.kind not in ("prices", "returns"):
+        return []
+    found, splits = [], likely_splits(bars) if prices.kind == "prices" and not always_open else {}
+    leaps = moves[_leaps(moves.abs(), always_open)].abs().nlargest(10).index.difference(list(splits))
+    ratios = {day: f" ({new} for {old})" for day, (new, old) in splits.items()}
+    for code, days in (("split", sorted(splits)), ("jump", sorted(leaps))):
+        if days:
+            told = [f"{np.expm1(moves[day]):+.0%}{ratios.get(day, '')} on {day:%Y-%m-%d}" for day in days]
+            said = (
+                f"The price moves by {', by '.join(told)}. If {'that' if len(days) == 1 else 'any of those'} "
+                "is a split or a misprint, use adjusted or corrected prices."
+            )
+            found.append(_doubt(code, days, said))
+    if "high" in bars and len(wide := _leaps(ranges := np.log(bars["high"] / bars["low"]), always_open)):
+        day = ranges[wide].idxmax()
+        said = (
+            f"The high is {np.exp(ranges[day]):.1f} times the low on {day:%Y-%m-%d}. "
+            "If that is a misprint, it distorts the range models."
+        )
+        found.append(_doubt("wide-range", wide, said))
+    return found

@@ -1,7 +1,8 @@
-"""Judging forecasts by their record: ranks, backtests, scales and weights. Nothing here fits a model."""
+"""Judging forecasts by their record: losses, ranks and backtests. Nothing here fits a model."""
 
 from collections.abc import Mapping
 from functools import lru_cache
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,9 @@ from replication.evaluation.backtest import backtest
 from replication.evaluation.comparison import model_confidence_set
 from replication.evaluation.losses import qlike_score, squared_error
 
+Tails: TypeAlias = Mapping[str, pd.DataFrame]
+"""By model, the daily ``quantile`` of a return and perhaps its ``shortfall``."""
+
 SEED = 0
 SHUFFLES = 4999
 SIGNIFICANCE = 0.05
@@ -18,6 +22,7 @@ FEWEST_PERIODS = 10
 FEWEST_EXPECTED = 2.5  # exceedances, for passing a backtest to mean something
 SET_LEVEL = 0.1  # a model with a lower p-value is outside the confidence set
 LOSSES = {"qlike": qlike_score, "mse": squared_error}
+# The columns of ``backtest_each`` that ``forecast`` reports, and its names for them.
 BACKTESTS = {
     "days": "periods",
     "exceedances": "exceedances",
@@ -47,14 +52,20 @@ def scored_days(variances: pd.DataFrame, outcome: pd.Series) -> pd.DatetimeIndex
     return variances.index[variances.notna().all(axis=1) & outcome.notna()]
 
 
+def daily_losses(proxy: pd.Series, variances: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Each of the ``LOSSES`` by day and model. A forecast that is ever zero or negative has no QLIKE."""
+    usable = {"qlike": variances.loc[:, (variances > 0).all()], "mse": variances}
+    return {name: LOSSES[name](proxy, table) for name, table in usable.items() if not table.empty}
+
+
 def rank(variances: pd.DataFrame, proxy: pd.Series, *, horizon: int = 1) -> pd.DataFrame:
     """Mean losses, confidence-set p-values and ``bias`` on the :func:`scored_days`, lowest QLIKE first."""
     days = scored_days(variances, proxy)
-    variances, proxy, table = variances.loc[days], proxy[days], pd.DataFrame()
-    for name, loss in LOSSES.items():
-        daily = loss(proxy, variances) if len(days) else variances
+    variances, proxy = variances.loc[days], proxy[days]
+    table = pd.DataFrame(np.nan, variances.columns, ["qlike", "qlike_mcs_p", "mse", "mse_mcs_p"])
+    for name, daily in daily_losses(proxy, variances).items():
         table[[name, f"{name}_mcs_p"]] = standings(daily, horizon=horizon)
-    return table.assign(bias=variances.mean() / (proxy.mean() or np.nan)).sort_values("qlike", kind="stable")
+    return table.assign(bias=variances.mean() / (proxy.mean() or np.nan)).sort_values(list(LOSSES))
 
 
 @lru_cache
@@ -81,9 +92,7 @@ def joint_test(hits: np.ndarray, p: float, shortfall: float) -> dict[str, float]
     return {"coverage": coverage, "clustering": clustering, "joint": joint}
 
 
-def backtest_each(
-    returns: pd.Series, tails: Mapping[str, pd.DataFrame], p: float, *, horizon: int = 1
-) -> pd.DataFrame:
+def backtest_each(returns: pd.Series, tails: Tails, p: float, *, horizon: int = 1) -> pd.DataFrame:
     """``evaluation.backtest`` and :func:`joint_test` of each model's ``quantile`` and any ``shortfall``.
 
     The periods do not overlap, and the last of them is the latest. With fewer than ten the table is empty.
@@ -103,40 +112,3 @@ def backtest_each(
 def backtests(tested: pd.DataFrame) -> pd.DataFrame:
     """The result of :func:`backtest_each`, with the columns that ``forecast`` reports."""
     return tested.reindex(columns=list(BACKTESTS)).rename(columns=BACKTESTS).rename_axis("model")
-
-
-def scale_factors(
-    variances: pd.DataFrame,
-    outcome: pd.Series,
-    *,
-    horizon: int = 1,
-    window: int | None = None,
-    min_obs: int = 1,
-) -> pd.DataFrame:
-    """The mean ratio of ``outcome`` to each forecast, over the periods that had ended before each day.
-
-    That is the multiple of the forecast that would have had the least QLIKE. ``window`` limits it to the
-    latest days, and it is missing until ``min_obs`` ratios have been seen.
-    """
-    ratios = variances.where(variances > 0).rdiv(outcome, axis=0)
-    past = ratios.expanding(min_obs) if window is None else ratios.rolling(window, min(min_obs, window))
-    return past.mean().shift(horizon)
-
-
-def record_weights(
-    variances: pd.DataFrame, outcome: pd.Series, *, horizon: int, window: int, rate: float
-) -> pd.DataFrame:
-    """Weights in proportion to ``exp(-rate * t)``, where ``t`` measures a model's recent excess QLIKE.
-
-    The excess is over the day's mean loss. It is summed over the last ``window`` periods that had ended, and
-    divided by the standard error of such a sum, so one wild day cannot hand all the weight to one model.
-    A model without a forecast has no weight on that day, and the day counts neither for nor against it.
-    """
-    losses = qlike_score(outcome, variances)
-    excess = losses.sub(losses.mean(axis=1), axis=0)
-    total = excess.fillna(0).rolling(window, 1).sum()
-    # Periods that overlap repeat one another's errors, hence the horizon.
-    noise = np.sqrt(horizon * (excess**2).mean(axis=1).fillna(0).rolling(window, 1).sum())
-    standing = total.div(noise.where(noise > 1e-6), axis=0).shift(horizon).fillna(0)
-    weights = np.exp(-rate * standing).where(variances.notna(), 0)
-    return weights.div(weights.sum(axis=1), axis=0)

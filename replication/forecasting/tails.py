@@ -6,20 +6,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr, ndtri
 
 from replication.errors import InputError
 from replication.evaluation.quantiles import running_degrees_of_freedom
 from replication.evaluation.risk import filtered_historical, parametric, rescale
-from replication.forecasting.days import Plan, has, sum_ahead
-from replication.forecasting.families import Path
-from replication.forecasting.scoring import scale_factors
-from replication.forecasting.simulating import resampled_tail, simulated_tail
+from replication.forecasting.days import MEMORY, Plan, has, sum_ahead
+from replication.forecasting.paths import Path, scale_factors
 
-MEMORY = 1000
 FIRST_NU = 5.0
 FEWEST_RESIDUALS = 100
 # Towards 2, a t of unit variance collapses onto zero: a fatter tail would give a smaller value at risk.
 LEAST_NU = 3.0
+PATHS = 4096
+PUSH = 0.75  # of the way to the normal's quantile
+VALUES_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def tail_forecasts(
     fits: Any = path.fits
     mean = risk.sign * plan.horizon * path.mean
     if plan.horizon > 1 and fits is not None and (path.law or path.nu is not None):
-        tail = simulated_tail(fits, days.index[plan.first :], plan.horizon, risk.p, risk.sign)
+        tail = _simulated(fits, days.index[plan.first :], plan.horizon, risk)
         return tail.reindex(days.index).assign(nu=np.nan if path.nu is None else path.nu)
     if path.law:
         shock = risk.sign * fits.tail(risk.p if risk.side == "long" else risk.level).reindex(days.index)
@@ -92,7 +93,7 @@ def empirical_shape(carrier: Path, days: pd.DataFrame, plan: Plan, risk: Risk) -
     fits: Any = carrier.fits
     residuals = ((days["return"] - carrier.mean) / np.sqrt(fits.forecast())).reindex(days.index)
     ready = residuals.notna().rolling(risk.memory, 1).sum().shift().iloc[plan.first :] >= FEWEST_RESIDUALS
-    tail = resampled_tail(fits, residuals, ready.index[ready], plan.horizon, risk.p, risk.sign, risk.memory)
+    tail = _simulated(fits, ready.index[ready], plan.horizon, risk, residuals)
     return tail.div(np.sqrt(carrier.variance), axis=0).reindex(days.index)
 
 
@@ -106,17 +107,65 @@ def _fitted_nu(returns: pd.Series, variance: pd.Series, horizon: int) -> pd.Seri
 def _empirical(
     returns: pd.Series, variance: pd.Series, plan: Plan, risk: Risk, shape: pd.DataFrame | None
 ) -> pd.DataFrame:
+    horizon = plan.horizon
     if shape is None and not risk.smooth:
         return filtered_historical(returns, variance, risk.p, window=risk.memory).assign(nu=np.nan)
     # An average's first forecasts rest on a return or two, and would put outliers into the tail.
-    seasoned = variance.iloc[plan.earlier(risk.memory + plan.horizon).start :].reindex(variance.index)
+    seasoned = variance.iloc[plan.earlier(risk.memory + horizon).start :].reindex(variance.index)
     if shape is None:
         tail = filtered_historical(returns, seasoned, risk.p, window=risk.memory, smooth=True)
     else:
-        squares, past = sum_ahead(returns**2, plan.horizon), seasoned.to_frame()
-        factor = scale_factors(
-            past, squares, horizon=plan.horizon, window=risk.memory, min_obs=FEWEST_RESIDUALS
-        )
+        squares, past = sum_ahead(returns**2, horizon), seasoned.to_frame()
+        factor = scale_factors(past, squares, horizon=horizon, window=risk.memory, min_obs=FEWEST_RESIDUALS)
         tail = rescale(variance * factor.iloc[:, 0], shape["quantile"], shape["shortfall"])
     early = parametric(variance, risk.p, nu=FIRST_NU).assign(nu=FIRST_NU)
     return tail.assign(nu=np.nan).where(tail["quantile"].notna(), early, axis=0)
+
+
+def _draws(horizon: int, risk: Risk) -> tuple[np.ndarray, np.ndarray]:
+    """Each simulated path's probabilities, a column a day, and its weight.
+
+    Plain simulation would need 100,000 paths for each day and model. These are quasi-random, and pushed
+    towards the loss with weights that undo the push (importance sampling), so a few thousand do as well.
+    """
+    from scipy.fft import idct
+    from scipy.stats.qmc import Sobol  # slow to import, and one-day forecasts do without
+
+    scores = ndtri(Sobol(horizon, seed=0).random(PATHS).clip(1e-9, 1 - 1e-9))
+    push = risk.sign * PUSH * ndtri(risk.p)
+    scores[:, 0] += push
+    weights = np.exp(push**2 / 2 - push * scores[:, 0]) / PATHS
+    # A rotation after which the first score, the most evenly spread, is the sum of the days' scores.
+    return ndtr(idct(scores, norm="ortho")).clip(1e-12, 1 - 1e-12), weights
+
+
+def _resampled(residuals: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
+    """Draws from the residuals, with a variance of one and no mean: a chance mean would add up to a drift."""
+    past = np.sort(residuals[~np.isnan(residuals)])
+    return ((past - past.mean()) / (past.std() or 1)).take((uniforms * len(past)).astype(int))
+
+
+def _simulated(
+    fits: Any, days: pd.Index, horizon: int, risk: Risk, residuals: pd.Series | None = None
+) -> pd.DataFrame:
+    """The tail of the position's return over the horizon, from paths of the rolling ``fits``.
+
+    The shocks follow their law, or are drawn from the standardised ``residuals`` before each day.
+    """
+    uniforms, weights = _draws(horizon, risk)
+    found, step = np.empty((len(days), 2)), max(VALUES_AT_ONCE // (PATHS * horizon), 1)
+    for start in range(0, len(days), step):
+        some = days[start : start + step]
+        if residuals is None:
+            totals = fits.simulate_totals(horizon, days=some, uniforms=uniforms)
+        else:
+            pasts = (residuals.to_numpy()[:day][-risk.memory :] for day in residuals.index.get_indexer(some))
+            shocks = np.array([_resampled(past, uniforms) for past in pasts])
+            totals = fits.simulate_totals(horizon, days=some, shocks=shocks)
+        values = risk.sign * totals.to_numpy()
+        order = values.argsort(axis=1)
+        rows, below = np.arange(len(some)), (weights[order].cumsum(axis=1) < risk.p).sum(axis=1)
+        quantile = values[rows, order[rows, below.clip(max=PATHS - 1)]]
+        beyond = np.minimum(values - quantile[:, None], 0) @ weights
+        found[start : start + step] = np.column_stack([quantile, quantile + beyond / risk.p])
+    return pd.DataFrame(found, days, ["quantile", "shortfall"])

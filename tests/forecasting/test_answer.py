@@ -7,8 +7,8 @@ from price_files import daily
 from scipy import stats
 
 from replication import forecast, read_prices
-from replication.forecasting.entries import prune
-from replication.forecasting.families import garch
+from replication.forecasting.entrants import prune
+from replication.forecasting.families import FAMILIES
 from replication.forecasting.scoring import backtest_each
 
 BARS = daily(400)
@@ -57,7 +57,7 @@ def test_stored_fits_give_the_same_numbers_and_can_be_pruned(tmp_path, monkeypat
     fresh = forecast(BARS, "garch-t,ewma", refit=20).to_dict()
     monkeypatch.setenv("REPLICATION_CACHE", str(tmp_path))
     assert forecast(BARS, "garch-t,ewma", refit=20, cache=True).to_dict() == fresh
-    monkeypatch.setattr(garch, "roll", None)
+    monkeypatch.setitem(FAMILIES, "garch", (None, None))
     assert (
         forecast(BARS, "garch-t,ewma", refit=20, cache=True).latest.loc["garch-t"].to_dict().items()
         <= fresh["latest"]["garch-t"].items()

@@ -8,9 +8,8 @@ from price_files import daily
 from replication import fit, forecast, read_prices
 from replication.forecasting.contest import hold
 from replication.forecasting.days import Plan
-from replication.forecasting.families import Path
-from replication.forecasting.scoring import record_weights
-from replication.forecasting.soundness import collapsed
+from replication.forecasting.families import record_weights
+from replication.forecasting.paths import Path, collapses
 
 BARS = daily(600)
 RETURNS = 100 * np.log(BARS["close"]).diff().dropna()
@@ -92,7 +91,7 @@ def test_a_broken_peg_is_no_collapse():
     returns = pd.Series(np.random.default_rng(0).normal(0, 0.01, 900))
     returns[600] = 15
     variance = (returns**2).ewm(alpha=0.3).mean().shift()
-    flags = collapsed(Path(variance), returns.to_frame("return"), Plan(1000, 100))
+    flags = collapses(Path(variance), returns.to_frame("return"), Plan(1000, 100)).any(axis=1)
     assert not flags[601:610].any() and not flags[670:].any()
 
 

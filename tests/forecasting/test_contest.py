@@ -10,7 +10,7 @@ from replication.evaluation.losses import squared_error
 from replication.evaluation.risk import filtered_historical
 from replication.forecasting.contest import hold
 from replication.forecasting.days import Plan
-from replication.forecasting.families import garch
+from replication.forecasting.families import FAMILIES
 from replication.forecasting.registry import lookup
 from replication.forecasting.tails import Risk
 from replication.models.garch.model import Garch
@@ -38,14 +38,13 @@ def test_dates_limit_the_scores_and_not_the_forecasts(contest):
     mean = contest.variances[["HAR", "Slow"]].mean(axis=1)
     assert len(part.proxy) == 100 and list(part.variances) == ["HAR", "Slow", "Mean"]
     expected = ((mean - DAYS["rv"])[first:last] ** 2).mean()
-    assert part.standings(squared_error).at["Mean", "loss"] == pytest.approx(expected)
+    assert part.losses(squared_error)["Mean"].mean() == pytest.approx(expected)
 
 
 def test_rescaling_uses_only_periods_that_have_ended():
     week = hold(DAYS, {"Flat": 0 * RETURNS + 2.0}, Plan(300, 200, horizon=5))
     ended = [DAYS["rv"][start : start + 5].sum() for start in range(246)]
     assert week.rescaled().variances["Flat"].iloc[250] == pytest.approx(np.mean(ended))
-    assert week.rescaled(2 * DAYS["rv"]).variances["Flat"].iloc[250] == pytest.approx(2 * np.mean(ended))
 
 
 def test_backtests_by_filtered_historical_simulation(contest):
@@ -65,10 +64,19 @@ def test_a_model_that_the_table_cannot_support():
 def test_horizons_share_a_stored_fit(contest, monkeypatch, tmp_path):
     monkeypatch.setenv("REPLICATION_CACHE", str(tmp_path))
     week = hold(DAYS, ["garch"], Plan(300, 200, 5, 50), cache=True).variances["garch"]
-    monkeypatch.setattr(garch, "roll", None)
+    monkeypatch.setitem(FAMILIES, "garch", (None, None))
     day = hold(DAYS, ["garch"], PLAN, cache=True).variances["garch"]
     assert np.allclose(day, contest.variances["GARCH"], equal_nan=True)
     assert (week / day).mean() == pytest.approx(5, rel=0.1)
+
+
+def test_the_kernel_takes_its_state_from_the_stored_garch(monkeypatch, tmp_path):
+    kernel = {"kernel": lookup("kernel-garch").using(first_fit=PLAN.first)}
+    fresh = hold(DAYS, kernel, PLAN).variances
+    monkeypatch.setenv("REPLICATION_CACHE", str(tmp_path))
+    hold(DAYS, ["garch"], PLAN, cache=True)
+    monkeypatch.setitem(FAMILIES, "garch", (None, None))
+    pd.testing.assert_frame_equal(hold(DAYS, kernel, PLAN, cache=True).variances, fresh, check_exact=True)
 
 
 @pytest.mark.parametrize(("days", "first"), [(10, 450), (120, 350), (1000, 100)])

@@ -75,9 +75,9 @@ def test_units_a_zero_proxy_and_the_sign_of_a_var_change_no_test(author):
     ],
 )
 def test_a_planted_fault_is_found_and_comes_first(author, fault, code):
-    table = author.assign(A=fault(author["A"]))
-    assert warnings_of(table)[0] == (code, "A")
-    assert evaluate(table, actual="RV", forecasts="A,B").summary().split("\n\n")[1].startswith("WARNING: A ")
+    found = evaluate(author.assign(A=fault(author["A"])), actual="RV", forecasts="A,B")
+    assert found.checks[0][:2] == (code, ("A",))
+    assert found.summary().split("\n\n")[1].startswith("WARNING: A ")
 
 
 def test_an_outcome_that_is_a_volatility_is_noticed(author):
@@ -130,6 +130,7 @@ def test_each_shortfall_goes_with_the_var_of_its_name(author):
         (lambda t: t, {"benchmark": "C"}, "--benchmark 'C' is not among"),
         (lambda t: t, {"var": "VaR_A"}, "--var needs --returns"),
         (lambda t: t, {"level": 99}, "such as 0.99"),
+        (lambda t: t, {"level": "0.99"}, "such as 0.99"),
         (lambda t: t.iloc[:80], {}, "too few days: the columns share 20"),
         (lambda t: t.assign(RV=t["ret"]), {}, "'RV' is no variance"),
         (lambda t: pd.concat([t, t.tail(1)]), {}, "has several rows"),
@@ -141,6 +142,15 @@ def test_bad_input_gets_one_line(author, change, options, cause):
     with pytest.raises(InputError, match=cause) as error:
         evaluate(change(author), **{"actual": "RV", "forecasts": "A,B"} | options)
     assert "\n" not in str(error.value)
+
+
+def test_the_file_of_forecasts_is_never_overwritten(author, tmp_path):
+    author.to_csv(path := tmp_path / "a.csv")
+    before, found = path.read_bytes(), evaluate(path, actual="RV", forecasts="A")
+    for write in (found.to_csv, found.to_html):
+        with pytest.raises(InputError, match="is the file of forecasts"):
+            write(path)
+    assert path.read_bytes() == before
 
 
 def test_the_command_reads_a_european_file_and_keeps_names_as_text(author, tmp_path, monkeypatch):

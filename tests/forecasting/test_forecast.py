@@ -7,7 +7,8 @@ from scipy import stats
 
 from replication import InputError, forecast
 from replication.forecasting.days import make_plan
-from replication.forecasting.families import Path, garch
+from replication.forecasting.families import FAMILIES
+from replication.forecasting.paths import Path
 from replication.forecasting.registry import MODELS
 from replication.forecasting.tails import Risk, tail_forecasts
 
@@ -101,7 +102,7 @@ def test_closes_alone_leave_out_the_range_and_intraday_models_with_the_reason():
 
 
 def test_a_model_that_fails_does_not_lose_the_others(result, monkeypatch):
-    monkeypatch.setattr(garch, "roll", lambda *_, **__: 1 / 0)
+    monkeypatch.setitem(FAMILIES, "garch", (None, lambda *_, **__: 1 / 0))
     rest = forecast(BARS, "garch,ewma", window=300)
     assert rest.left_out == {"garch": "it failed (ZeroDivisionError: division by zero)"}
     assert rest.variances["ewma"].equals(result.variances["ewma"])
@@ -114,7 +115,7 @@ def test_doubtful_forecasts_are_counted(monkeypatch):
         odd = days.index == RETURNS.index[-3]
         return Path(pd.Series(np.where(odd, 1e-5, 2.0), days.index), doubtful=days["return"].isna())
 
-    monkeypatch.setattr(garch, "roll", roll)
+    monkeypatch.setitem(FAMILIES, "garch", (None, roll))
     note = forecast(BARS, "garch").notes[-1]
     assert note.startswith("garch: on 1 day the fit did not converge; on 1 day the forecast was under 1/200")
 

@@ -5,11 +5,12 @@ import pandas as pd
 import pytest
 from price_files import daily
 
-from replication import InputError, forecast
-from replication.forecasting.own import read_own
+from replication import InputError, forecast, read_prices
+from replication.forecasting.entrants import read_own
 
 BARS = daily(400)
-SMA = forecast(BARS, "sma20", window=200).variances["sma20"]
+PRICES = read_prices(BARS)
+SMA = forecast(PRICES, "sma20", window=200).variances["sma20"]
 
 
 def last_twenty(past, horizon):
@@ -17,7 +18,7 @@ def last_twenty(past, horizon):
 
 
 def test_a_function_and_a_column_score_as_the_model_they_copy():
-    result = forecast(BARS, "sma20", window=200, own={"function": last_twenty, "column": SMA})
+    result = forecast(PRICES, "sma20", window=200, own={"function": last_twenty, "column": SMA})
     assert np.allclose(result.ranking["qlike"], result.ranking.at["sma20", "qlike"])
     assert np.allclose(result.latest["variance"], SMA.iloc[-1]) and len(result.backtests) == 3
 
@@ -30,14 +31,14 @@ def test_a_function_sees_only_its_window_and_cannot_spoil_it():
         past["return"] *= 0
         return 1.0
 
-    result = forecast(BARS, "ewma", window=200, days=3, own={"vandal": vandal})
+    result = forecast(PRICES, "ewma", window=200, days=3, own={"vandal": vandal})
     assert [(n, day) for n, day, _ in seen] == [(200, day) for day in BARS.index[-4:]]
     assert min(total for *_, total in seen) > 50 and result.next_day > BARS.index[-1]
 
 
 def test_forecasts_that_stop_with_the_prices_are_ranked_but_not_the_headline():
     oracle = (100 * np.log(BARS["close"]).diff()) ** 2 + 0.1
-    result = forecast(BARS, "ewma", window=200, own=oracle.to_frame("oracle"))
+    result = forecast(PRICES, "ewma", window=200, own=oracle.to_frame("oracle"))
     assert result.ranking.index[0] == "oracle" and result.headline == "ewma"
     assert result.to_dict()["latest"]["oracle"]["variance"] is None
 
@@ -53,11 +54,11 @@ def test_forecasts_that_stop_with_the_prices_are_ranked_but_not_the_headline():
     ],
 )
 def test_an_entrant_that_cannot_be_scored_is_left_out(entrant, reason):
-    assert reason in forecast(BARS, "ewma", window=200, own={"mine": entrant}).left_out["mine"]
+    assert reason in forecast(PRICES, "ewma", window=200, own={"mine": entrant}).left_out["mine"]
 
 
 def test_the_value_at_risk_under_an_authors_name_is_labelled_as_ours():
-    result = forecast(BARS, "ewma", own={"theirs": SMA})
+    result = forecast(PRICES, "ewma", own={"theirs": SMA})
     for text in (result.summary(), result.summary(full=True)):
         assert "theirs (our VaR)" in text and "replicate evaluate" in " ".join(text.split())
 
@@ -77,7 +78,7 @@ def test_the_value_at_risk_under_an_authors_name_is_labelled_as_ours():
 )
 def test_bad_entrants_are_refused(own, cause):
     with pytest.raises(InputError, match=cause):
-        forecast(BARS, "ewma", own=own)
+        forecast(PRICES, "ewma", own=own)
 
 
 @pytest.mark.parametrize(

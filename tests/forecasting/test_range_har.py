@@ -3,7 +3,7 @@ import pytest
 
 from replication.data.source import Source
 from replication.forecasting.days import Plan
-from replication.forecasting.entries import enter
+from replication.forecasting.entrants import enter
 from replication.forecasting.registry import lookup
 from replication.studies.race import markets
 

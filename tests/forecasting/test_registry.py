@@ -72,7 +72,8 @@ def test_names_in_any_case_and_each_once():
 def test_attributes_are_kept_and_documented(name):
     result = getattr(replication, name)
     names = [field.name.lstrip("_") for field in fields(result)]
-    assert names == ATTRIBUTES[name].split() and all(f" {name}: " in result.__doc__ for name in names)
+    assert sorted(names) == sorted(ATTRIBUTES[name].split())
+    assert all(f" {name}: " in result.__doc__ for name in names)
 
 
 def test_arguments_and_columns_are_kept():

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from replication.evaluation.losses import absolute_error
-from replication.forecasting.scoring import LOSSES
+from replication.forecasting.scoring import LOSSES, Tails
 
-ALL_LOSSES = LOSSES | {"mae": absolute_error}
+Losses = Mapping[str, pd.DataFrame]
 OTHER_UNITS = 4  # times too large or too small
 USUAL_MULTIPLES = {
     1e4: "per cent against decimals, squared",
@@ -17,6 +16,7 @@ USUAL_MULTIPLES = {
     100: "per cent against decimals",
 }
 SHRINK = 0.9
+ON_TIME = "is seen to know its own day, or to sit a day late."
 
 
 class Check(NamedTuple):
@@ -31,12 +31,45 @@ class Check(NamedTuple):
         return not self.columns
 
 
-def _multiple(ratio: float) -> str:
-    times = max(ratio, 1 / ratio)
-    usual = [cause for size, cause in USUAL_MULTIPLES.items() if 1 / 1.55 < times / size < 1.55]
-    return f"{times:,.0f} times too {'large' if ratio > 1 else 'small'}" + (
-        f", as with {usual[0]}" if usual else ""
+def of_forecasts(
+    actual: pd.Series, forecasts: pd.DataFrame, losses: Losses, benchmark: str, horizon: int
+) -> list[Check]:
+    """What each check of the variance forecasts found."""
+    found = _or_passed(
+        _units(actual, forecasts), "units", f"The forecasts are in the units of {actual.name}."
     )
+    found += _or_passed(_timing(actual, forecasts, horizon), "timing", f"No forecast {ON_TIME}")
+    if forecasts.shape[1] > 1:
+        found += _or_passed(_one_day(losses, horizon), "one-day", "No single day decides the winner.")
+        level = f"{benchmark} times {SHRINK} does not earn half of any lead over it, on QLIKE or MSE."
+        found += _or_passed(_placebo(actual, forecasts, losses, benchmark), "placebo", level)
+    return found
+
+
+def of_tails(returns: pd.Series, tails: Tails, p: float, horizon: int) -> list[Check]:
+    """What each check of the values at risk found."""
+    found = _or_passed(
+        _tail_units(returns, tails, p), "units", f"Each VaR is in the units of {returns.name}."
+    )
+    if horizon == 1:  # the square of a longer return is not a sum of its days' squares
+        moves = returns.abs().rename(f"the size of {returns.name}")
+        sizes = pd.DataFrame({name: -tail["quantile"] for name, tail in tails.items()})
+        found += _or_passed(_timing(moves, sizes, 1), "timing", f"No VaR {ON_TIME}")
+    return found
+
+
+def _or_passed(found: Iterator[Check], code: str, passed: str) -> list[Check]:
+    return list(found) or [Check(code, (), passed)]
+
+
+def _size(name: str, outcome: pd.Series, ratio: float) -> Iterator[Check]:
+    """Is a column in other units, if it is ``ratio`` times what the ``outcome`` calls for?"""
+    if ratio > 0 and not 1 / OTHER_UNITS < ratio < OTHER_UNITS:
+        times = max(ratio, 1 / ratio)
+        said = f"it is {times:,.0f} times too {'large' if ratio > 1 else 'small'}"
+        usual = [cause for size, cause in USUAL_MULTIPLES.items() if 1 / 1.55 < times / size < 1.55]
+        said += f", as with {usual[0]}" if usual else ""
+        yield Check("units", (name,), f"{name} is not in the units of {outcome.name}: {said}.")
 
 
 def _elasticity(actual: pd.Series, forecast: pd.Series) -> tuple[float, float]:
@@ -51,7 +84,7 @@ def _elasticity(actual: pd.Series, forecast: pd.Series) -> tuple[float, float]:
     return slope - reach, slope + reach
 
 
-def units(actual: pd.Series, forecasts: pd.DataFrame) -> Iterator[Check]:
+def _units(actual: pd.Series, forecasts: pd.DataFrame) -> Iterator[Check]:
     """Is each forecast of the outcome's size, and a variance if that is one?"""
     for name, forecast in forecasts.items():
         (least, most), ratio = _elasticity(actual, forecast), forecast.mean() / actual.mean()
@@ -60,37 +93,22 @@ def units(actual: pd.Series, forecasts: pd.DataFrame) -> Iterator[Check]:
             said = f"{name} looks like a volatility: {actual.name} grows about as its square does, or faster."
             yield Check("volatility", (name,), said)
         elif most < 0.65 and ratio > 0 and abs(np.log(rooted)) < min(0.2, abs(np.log(ratio))):
-            said = (
-                f"{name} looks like a variance, and {actual.name} like a volatility: its square root fits "
-                "better."
-            )
-            yield Check("volatility", (name,), said)
-        elif ratio > 0 and not 1 / OTHER_UNITS < ratio < OTHER_UNITS:
-            yield Check(
-                "units", (name,), f"{name} is not in the units of {actual.name}: it is {_multiple(ratio)}."
-            )
-        if count := int((forecast <= 0).sum()):
-            said = (
-                f"{name} is zero or negative on {count:,} of the days, first on "
-                f"{(forecast <= 0).idxmax():%Y-%m-%d}, so it has no QLIKE."
-            )
-            yield Check("not-positive", (name,), said)
+            said = f"{name} looks like a variance, and {actual.name} like a volatility"
+            yield Check("volatility", (name,), f"{said}: its square root fits better.")
+        else:
+            yield from _size(name, actual, ratio)
+        if (low := forecast <= 0).any():
+            days = f"{low.sum():,} of the days, first on {low.idxmax():%Y-%m-%d}"
+            yield Check("not-positive", (name,), f"{name} is zero or negative on {days}, so it has no QLIKE.")
 
 
-def tail_units(returns: pd.Series, tails: Mapping[str, pd.DataFrame], p: float) -> Iterator[Check]:
+def _tail_units(returns: pd.Series, tails: Tails, p: float) -> Iterator[Check]:
     """Is each value at risk of the size of the returns' own quantile, with its shortfall beyond it?"""
     for name, tail in tails.items():
-        ratio = tail["quantile"].mean() / returns.quantile(p)
-        if ratio > 0 and not 1 / OTHER_UNITS < ratio < OTHER_UNITS:
-            yield Check(
-                "units", (name,), f"{name} is not in the units of {returns.name}: it is {_multiple(ratio)}."
-            )
+        yield from _size(name, returns, tail["quantile"].mean() / returns.quantile(p))
         if "shortfall" in tail and (count := int((tail["shortfall"] > tail["quantile"]).sum())):
-            said = (
-                f"The shortfall of {name} is smaller than that VaR on {count:,} of the days, so it is not "
-                "tested."
-            )
-            yield Check("shortfall", (name,), said)
+            said = f"The shortfall of {name} is smaller than that VaR on {count:,} of the days"
+            yield Check("shortfall", (name,), f"{said}, so it is not tested.")
 
 
 def _changes(values: pd.Series) -> pd.Series:
@@ -98,7 +116,7 @@ def _changes(values: pd.Series) -> pd.Series:
     return (values.diff() / (values.abs() + values.abs().shift())).rank()
 
 
-def timing(actual: pd.Series, forecasts: pd.DataFrame, horizon: int) -> Iterator[Check]:
+def _timing(actual: pd.Series, forecasts: pd.DataFrame, horizon: int) -> Iterator[Check]:
     """A forecast moves with the newest outcome that it has seen, which should be ``horizon`` rows back."""
     moves = _changes(actual)
     earlier = pd.DataFrame({lag: moves.shift(lag) for lag in range(-1, horizon + 3)})
@@ -120,7 +138,7 @@ def timing(actual: pd.Series, forecasts: pd.DataFrame, horizon: int) -> Iterator
             yield Check("late", (name,), f"{name} seems to sit {rows} late, which handicaps it. {evidence}")
 
 
-def one_day(losses: Mapping[str, pd.DataFrame], horizon: int) -> Iterator[Check]:
+def _one_day(losses: Losses, horizon: int) -> Iterator[Check]:
     """Does the winner on each loss stay the winner without its best day against any one rival?"""
     for loss, daily in losses.items():
         if daily.shape[1] < 2:
@@ -133,19 +151,18 @@ def one_day(losses: Mapping[str, pd.DataFrame], horizon: int) -> Iterator[Check]
             rival = left.idxmin()
             day = f"{stretches[rival].idxmax():%Y-%m-%d}"
             without = day if horizon == 1 else f"the {horizon} rows to {day}"
-            said = f"The ranking on {loss} is one day's doing: without {without}, {rival} beats {winner}."
-            yield Check("one-day", (winner,), said)
+            said = f"without {without}, {rival} beats {winner}"
+            yield Check("one-day", (winner,), f"The ranking on {loss.upper()} is one day's doing: {said}.")
 
 
-def placebo(actual: pd.Series, forecasts: pd.DataFrame, benchmark: str) -> Iterator[Check]:
+def _placebo(actual: pd.Series, forecasts: pd.DataFrame, losses: Losses, benchmark: str) -> Iterator[Check]:
     """Does merely lowering the benchmark earn half of the winner's lead over it, on a robust loss?"""
-    for name, loss in LOSSES.items():
-        usable = forecasts.loc[:, (forecasts > 0).all()] if name == "qlike" else forecasts
-        if benchmark not in usable:
+    for name, daily in losses.items():
+        if benchmark not in daily:
             continue
-        means = loss(actual, usable).mean()
+        means = daily.mean()
         lead = means[benchmark] - means.min()
-        gain = means[benchmark] - loss(actual, SHRINK * usable[benchmark]).mean()
+        gain = means[benchmark] - LOSSES[name](actual, SHRINK * forecasts[benchmark]).mean()
         if lead > 0 and gain >= lead / 2:
             said = (
                 f"{benchmark} times {SHRINK} also beats {benchmark} on {name.upper()}, by {gain / lead:.0%} "

@@ -1,9 +1,5 @@
 """What ``evaluate`` found, and its text, JSON, CSV and page."""
 
-import base64
-import io
-import json
-import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,31 +8,33 @@ from typing import Any
 import pandas as pd
 
 from replication import __version__
-from replication._support.storage import atomic
 from replication._support.wording import printable
 from replication.audit.ledger import inert
+from replication.forecasting import output
 from replication.forecasting.evaluating.checks import Check
-from replication.forecasting.scoring import SET_LEVEL
-from replication.forecasting.text import Section, digits, ranking_section, shown, wrap
+from replication.forecasting.output import Section, columns, digits, shown, wrap
+from replication.forecasting.scoring import LOSSES, SET_LEVEL
 
 TABLES = ("ranking", "pairs", "regressions", "backtests")
 TESTS = {
-    "Kupiec": "kupiec",
-    "Christoffersen": "christoffersen",
-    "Markov": "markov",
+    "kupiec": "Kupiec",
+    "christoffersen": "Christoffersen",
+    "markov": "Markov",
     "geometric": "geometric",
-    "DQ": "dynamic_quantile",
-    "ES test": "mcneil_frey",
+    "dynamic_quantile": "DQ",
+    "mcneil_frey": "ES test",
 }
+COEFFICIENTS = {"intercept": "a", "intercept_error": "s.e. of a", "slope": "b", "slope_error": "s.e. of b"}
 UNFAIR = ("units", "volatility", "look-ahead", "late")  # checks after whose failure a ranking means little
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Evaluation:
     """Someone's forecasts, judged. A table is empty if its columns were not given.
 
     Attributes:
-        name: The file's name.
+        path: The file, or ``None`` for a DataFrame.
+        name: Its name.
         days: The days that were scored.
         notes: What was dropped, and how the file was read.
         checks: Each with a ``code``, the ``columns`` at fault, a ``message`` and ``passed``; failures first.
@@ -48,6 +46,7 @@ class Evaluation:
         losses: Each loss by day and model.
     """
 
+    path: Path | None
     name: str
     days: pd.DatetimeIndex
     notes: tuple[str, ...]
@@ -63,26 +62,15 @@ class Evaluation:
 
     def _scope(self) -> str:
         span = f"{len(self.days):,} days of {self.name}, {self.days[0]:%Y-%m-%d} to {self.days[-1]:%Y-%m-%d}"
-        return " ".join(
-            [f"Scored {span}.", *(f"{note[0].upper()}{note[1:].rstrip('.')}." for note in self.notes)]
-        )
-
-    def _statistics(self, loss: str) -> pd.DataFrame:
-        """The Diebold-Mariano statistics as a square table, in the order of the ranking."""
-        half = self.pairs[self.pairs["loss"] == loss].pivot(
-            index="model", columns="against", values="statistic"
-        )
-        order = [name for name in self.ranking.index if name in self.losses[loss]]
-        return half.combine_first(-half.T).reindex(index=order, columns=order)
+        notes = (f"{note[0].upper()}{note[1:].rstrip('.')}." for note in self.notes)
+        return " ".join([f"Scored {span}.", *notes])
 
     def _verdict(self) -> str:
         """The winner, and whether its lead over the benchmark is more than chance."""
         if self.pairs.empty:
             return ""
-        if any(
-            not check.passed and check.code in UNFAIR and check.columns[0] in self.ranking.index
-            for check in self.checks
-        ):
+        faulty = [name for check in self.checks if check.code in UNFAIR for name in check.columns]
+        if self.ranking.index.isin(faulty).any():
             return "The ranking below is not a fair one until those faults are explained or mended."
         loss = "qlike" if self.ranking["qlike"].notna().all() else "mse"
         best, inside = self.ranking[loss].idxmin(), self.ranking[f"{loss}_mcs_p"] >= SET_LEVEL
@@ -91,81 +79,51 @@ class Evaluation:
             tests = self.pairs[self.pairs["loss"] == loss]
             p = tests.loc[tests[["model", "against"]].isin([best, self.benchmark]).all(axis=1), "p"].item()
             chance = "is significant" if p < 0.05 else "could be chance"
-            said += (
-                f" Its lead over the benchmark, {self.benchmark}, {chance} "
-                f"({f'p = {p:.3f}' if p >= 0.001 else 'p < 0.001'})."
-            )
+            evidence = f"p = {p:.3f}" if p >= 0.001 else "p < 0.001"
+            said += f" Its lead over the benchmark, {self.benchmark}, {chance} ({evidence})."
         return f"{said} The 90% confidence set holds {', '.join(inside.index[inside])}."
 
     def _forecast_sections(self) -> Iterator[Section]:
-        ranked = ranking_section(self.ranking)
-        key = (
-            f"{ranked.key} QLIKE is ln(forecast) + outcome / forecast. MAE rewards a forecast for being too "
-            "low."
-        )
-        yield Section(ranked.title, ranked.cells.assign(MAE=digits(self.ranking["mae"], 4)), key)
-        for loss in self.pairs["loss"].unique():
-            square = self._statistics(loss)
-            numbers = [f"({place})" for place in range(1, len(square) + 1)]
-            cells = (
-                square.apply(shown, form=".1f")
-                .set_axis(numbers, axis=1)
-                .set_axis(numbers + (" " + square.index))
-            )
-            key = (
-                "A negative statistic favours the row. Beyond ±1.96 it is significant at 5%, as a single "
-                "test."
-            )
+        ranked = output.ranking_section(self.ranking)
+        key = "QLIKE is ln(forecast) + outcome / forecast. MAE rewards a forecast for being too low."
+        cells = ranked.cells.assign(MAE=digits(self.ranking["mae"], 4))
+        yield Section(ranked.title, cells, f"{ranked.key} {key}")
+        key = "A negative statistic favours the row. Beyond ±1.96 it is significant at 5%, as a single test."
+        for loss, tests in self.pairs.groupby("loss", sort=False):
+            half = tests.pivot(index="model", columns="against", values="statistic")
+            order = [name for name in self.ranking.index if name in self.losses[loss]]
+            cells = half.combine_first(-half.T).loc[order, order].apply(shown, form=".1f")
+            cells.columns = [f"({place})" for place in range(1, len(order) + 1)]
+            cells.index = cells.columns + " " + order
             yield Section(f"Diebold-Mariano tests on {loss.upper()}", cells, key)
         fits = self.regressions.loc[self.ranking.index]
-        cells = pd.DataFrame(
-            {
-                "a": shown(fits["intercept"], ".3g"),
-                "s.e. of a": shown(fits["intercept_error"], ".3g"),
-                "b": shown(fits["slope"], ".3g"),
-                "s.e. of b": shown(fits["slope_error"], ".3g"),
-                "R²": shown(fits["r_squared"], ".2f"),
-                "p-value": shown(fits["p"], ".3f"),
-            }
-        )
-        key = (
-            "The outcome is a + b times the forecast. The p-value tests a = 0 and b = 1, with Newey-West "
-            "errors."
-        )
-        yield Section("Mincer-Zarnowitz regressions", cells, key)
+        cells = columns(fits, COEFFICIENTS, ".3g")
+        cells["R²"], cells["p-value"] = shown(fits["r_squared"], ".2f"), shown(fits["p"], ".3f")
+        key = "The outcome is a + b times the forecast. The p-value tests a = 0 and b = 1"
+        yield Section("Mincer-Zarnowitz regressions", cells, f"{key}, with Newey-West errors.")
 
     def _tail_sections(self) -> Iterator[Section]:
-        table, unit = self.backtests, "days" if self.horizon == 1 else f"separate {self.horizon}-day periods"
-        cells = pd.DataFrame(
-            {
-                "its ES": table["es"].replace("", "-"),
-                "exceedances": shown(table["exceedances"], ","),
-                "Basel zone": table["zone"],
-                "quantile loss": digits(table["quantile_loss"], 4),
-                "MCS": shown(table["quantile_mcs_p"], ".3f"),
-                "joint loss": shown(table["joint_loss"], ".4f"),
-            }
-        )
+        table = self.backtests
+        cells = pd.DataFrame({"its ES": table["es"].replace("", "-")})
+        cells["exceedances"] = shown(table["exceedances"], ",")
+        cells["Basel zone"] = table["zone"]
+        cells["quantile loss"] = digits(table["quantile_loss"], 4)
+        cells["MCS"] = shown(table["quantile_mcs_p"], ".3f")
+        cells["joint loss"] = shown(table["joint_loss"], ".4f")
         key = (
-            f"In {table['days'].iloc[0]:,} {unit}, {table['expected'].iloc[0]:.1f} exceedances are "
-            "expected. Lower losses are better. MCS is the confidence set's p-value on the quantile loss, "
-            "and the joint loss is Fissler and Ziegel's, for VaR and ES together. The zone is for the last "
-            "250 periods at most."
+            f"{output.expected(table['days'].iloc[0], table['expected'].iloc[0], self.horizon)} Lower losses "
+            "are better. MCS is the confidence set's p-value on the quantile loss, and the joint loss is "
+            "Fissler and Ziegel's, for VaR and ES together. The zone is for the last 250 periods at most."
         )
-        yield Section(
-            f"The file's {100 * self.level:g}% value at risk (VaR) and expected shortfall (ES)", cells, key
-        )
+        title = f"The file's {100 * self.level:g}% value at risk (VaR) and expected shortfall (ES)"
+        yield Section(title, cells, key)
         key = (
             "A p-value below 0.05 says that the number of exceedances is wrong (Kupiec), that it is wrong "
             "or they cluster (Christoffersen), that they cluster (Markov, geometric), that they can be "
             "foreseen (DQ, the dynamic quantile test), or that ES is too small. Among six tests, one may "
             "reject by chance."
         )
-        yield Section(
-            "Backtests",
-            pd.DataFrame({title: shown(table[name], ".3f") for title, name in TESTS.items()}),
-            key,
-        )
+        yield Section("Backtests", columns(table, TESTS, ".3f"), key)
 
     def _sections(self) -> list[Section]:
         sections = [] if self.ranking.empty else list(self._forecast_sections())
@@ -173,88 +131,58 @@ class Evaluation:
 
     def summary(self) -> str:
         """The checks in plain words, and then the tables."""
-        checks = [
-            wrap(f"{'Passed' if check.passed else 'WARNING'}: {check.message}") for check in self.checks
-        ]
-        parts = [wrap(self._scope()), "\n".join(checks), wrap(self._verdict()), *map(str, self._sections())]
-        return "\n".join(printable(line, len(line)) for line in "\n\n".join(filter(None, parts)).split("\n"))
+        checks = (f"{'Passed' if check.passed else 'WARNING'}: {check.message}" for check in self.checks)
+        text = output.paragraphs(wrap(self._scope()), wrap(*checks), wrap(self._verdict()), *self._sections())
+        return "\n".join(printable(line, len(line)) for line in text.split("\n"))
 
-    def __repr__(self) -> str:
-        return self.summary()
+    __repr__ = summary
 
-    def _records(self, name: str) -> pd.DataFrame:
+    def _records(self, name: str) -> list[dict[str, Any]]:
         table = getattr(self, name)
-        return table if name == "pairs" or table.empty else table.reset_index()
+        return (table if name == "pairs" else table.reset_index()).to_dict("records")
 
     def to_dict(self) -> dict[str, Any]:
         """All of it as JSON holds it, with a list of records for each table."""
-        return {
+        entries = {
             "version": __version__,
             "file": self.name,
             "days": len(self.days),
-            "first_day": f"{self.days[0]:%Y-%m-%d}",
-            "last_day": f"{self.days[-1]:%Y-%m-%d}",
-            "benchmark": self.benchmark,
-            "level": self.level,
-            "horizon": self.horizon,
-            "notes": list(self.notes),
+            "first_day": self.days[0],
+            "last_day": self.days[-1],
+            **{name: getattr(self, name) for name in ("benchmark", "level", "horizon", "notes")},
             "checks": [check._asdict() | {"passed": check.passed} for check in self.checks],
-        } | {
-            # pandas would round a variance in decimals to a few digits, so Python writes the numbers.
-            name: json.loads(
-                json.dumps(self._records(name).to_dict("records")), parse_constant=lambda _: None
-            )
-            for name in TABLES
         }
+        return output.plain(entries | {name: self._records(name) for name in TABLES})
 
-    def to_csv(self, path: str | os.PathLike[str]) -> None:
+    def to_csv(self, path: output.FileName) -> None:
         """Write each check and number as ``table``, ``model``, ``against``, ``name``, ``value``."""
         rows = [("checks", " ".join(c.columns), "", c.code, c.message) for c in self.checks]
         for table in TABLES:
-            for record in self._records(table).to_dict("records"):
+            for record in self._records(table):
                 model, against, loss = record.pop("model"), record.pop("against", ""), record.pop("loss", "")
-                rows += [
-                    (table, model, against, f"{loss}_{name}".lstrip("_"), value)
-                    for name, value in record.items()
-                ]
-        with atomic(Path(path)) as scratch:
-            frame = pd.DataFrame(rows, columns=["table", "model", "against", "name", "value"])
-            frame.map(inert).to_csv(scratch, index=False, lineterminator="\n")
+                for name, value in record.items():
+                    rows.append((table, model, against, f"{loss}_{name}".lstrip("_"), value))
+        frame = pd.DataFrame(rows, columns=["table", "model", "against", "name", "value"]).map(inert)
+        output.write(path, frame.to_csv(index=False, lineterminator="\n"), self.path, "the file of forecasts")
 
     def _leads(self) -> str:
-        """The running sums of each loss less the benchmark's, as a PNG in base 64."""
+        """A picture of the running sums of each loss less the benchmark's."""
         from matplotlib.figure import Figure
 
-        drawn = {
-            name: daily for name, daily in self.losses.items() if name != "mae" and self.benchmark in daily
-        }
-        figure = Figure(figsize=(8.4, 3.4), layout="constrained")
-        for axes, (name, daily) in zip(
-            figure.subplots(1, len(drawn), squeeze=False)[0], drawn.items(), strict=True
-        ):
-            leads = daily.sub(daily[self.benchmark], axis=0).cumsum()
-            lines = axes.plot(leads.reindex(columns=self.ranking.index[:10]), linewidth=1.1)
+        drawn = [name for name in LOSSES if self.benchmark in self.losses.get(name, ())]
+        figure, leaders = Figure(figsize=(8.4, 3.4), layout="constrained"), self.ranking.index[:10]
+        for axes, name in zip(figure.subplots(1, len(drawn), squeeze=False)[0], drawn, strict=True):
+            leads = self.losses[name].sub(self.losses[name][self.benchmark], axis=0).cumsum()
+            lines = axes.plot(leads.reindex(columns=leaders), linewidth=1.1)
             axes.set_title(f"{name.upper()} less the benchmark's, summed", size=10)
         figure.autofmt_xdate()
-        labels = [name.replace("$", r"\$") for name in self.ranking.index[:10]]
+        labels = [name.replace("$", r"\$") for name in leaders]
         figure.legend(lines, labels, loc="outside lower center", ncols=5, frameon=False)
-        figure.savefig(picture := io.BytesIO(), format="png", dpi=150)
-        return base64.b64encode(picture.getvalue()).decode()
+        return output.png(figure)
 
-    def to_html(self, path: str | os.PathLike[str]) -> None:
+    def to_html(self, path: output.FileName) -> None:
         """Write one page that needs no other file."""
-        from jinja2 import Environment, PackageLoader, StrictUndefined
-
-        pages = Environment(
-            loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined
-        )
-        page = pages.get_template("report.html").render(
-            result=self,
-            scope=self._scope(),
-            verdict=self._verdict(),
-            sections=self._sections(),
-            leads="" if self.pairs.empty else self._leads(),
-            version=__version__,
-        )
-        with atomic(Path(path)) as scratch:
-            scratch.write_text(page, "utf-8", newline="\n")
+        words = {"scope": self._scope(), "verdict": self._verdict(), "sections": self._sections()}
+        leads = "" if self.pairs.empty else self._leads()
+        content = output.page("evaluate.html", result=self, leads=leads, **words)
+        output.write(path, content, self.path, "the file of forecasts")

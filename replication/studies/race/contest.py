@@ -1,6 +1,6 @@
 """The package's contest, with the race's entrants and settings filled in."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from importlib import import_module
 from typing import Any, Self
 
@@ -10,6 +10,7 @@ from replication.evaluation import losses
 from replication.forecasting.contest import Contest, Loss, hold
 from replication.forecasting.days import Plan, lack
 from replication.forecasting.registry import lookup
+from replication.forecasting.scoring import Tails, standings
 from replication.forecasting.tails import Risk
 from replication.studies.race import added, design
 
@@ -43,15 +44,11 @@ class Race(Contest):
         return super().losses(LOSSES.get(loss, loss))
 
     def standings(self, loss: Any = "QLIKE", *, seed: int = design.SEED) -> pd.DataFrame:
-        """Each model's mean ``loss`` and its confidence-set ``p``-value."""
-        return super().standings(loss, seed=seed)
+        """Each model's mean ``loss`` and its confidence-set ``p``-value if there are ten periods or more."""
+        return standings(self.losses(loss), horizon=self.plan.horizon, seed=seed)
 
     def backtests(
-        self,
-        risk: Risk | None = None,
-        tails: Mapping[str, pd.DataFrame] | None = None,
-        *,
-        filtered: bool = True,
+        self, risk: Risk | None = None, tails: Tails | None = None, *, filtered: bool = True
     ) -> pd.DataFrame:
         """A row a model: the tail around a zero mean, by filtered historical simulation or as a normal's."""
         own = Risk(1 - design.TAIL, "empirical" if filtered else "normal", memory=design.WINDOW)
