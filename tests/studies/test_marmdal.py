@@ -104,7 +104,7 @@ def test_any_time_zone_is_a_setting_and_nonsense_is_refused():
 
 def test_a_chosen_span_is_kept_on_any_bars(bars):
     whole = sample.study_days(bars)
-    days = sample.Bars(bars).days(marmdal.Design(start=f"{whole.index[100]:%F}", end="2099-01-01"))
+    days = sample.days_in_span(bars, marmdal.Design(start=f"{whole.index[100]:%F}", end="2099-01-01"))
     assert days.index.equals(whole.index[100:])
 
 
@@ -127,14 +127,14 @@ def test_windows_tile_the_days(bars):
 
 def small_run(bars, **changes):
     design = marmdal.Design(mean="zero", test_days=10, **changes)
-    results = marmdal.STUDY.compute(sample.Bars(bars), design)
-    return marmdal.STUDY.attach(results, Source(simulated=True), sample.Bars(bars), design)
+    results = marmdal.STUDY.compute(bars, design)
+    return marmdal.STUDY.attach(results, Source(simulated=True), bars, design)
 
 
 def test_no_forecast_in_the_support_sees_its_own_day(bars):
     shocked = bars.copy()
     shocked.loc[f"{bars.index[-1]:%F} 12:00" :, "close"] *= 1.5
-    before, after = (list(findings._support(small_run(each))) for each in (bars, shocked))
+    before, after = (findings._their_days(small_run(each)) for each in (bars, shocked))
     assert len(before) == 4
     for (*_, actual, made), (*_, moved, remade) in zip(before, after, strict=True):
         assert made.index[-1] == actual.index[-1] and moved.iloc[-1] > 2 * actual.iloc[-1]
@@ -144,10 +144,12 @@ def test_no_forecast_in_the_support_sees_its_own_day(bars):
 def test_later_scores_only_days_after_the_sample(bars):
     dates = sample.study_days(bars).index
     results = small_run(bars, start=f"{dates[0]:%F}", end=f"{dates[299]:%F}")
+    first = findings.FINDINGS[0]
+    later, theirs = first.later(results), first.support(results)
     for finding in findings.FINDINGS:
-        assert finding.later(results)[0].dates[[0, -1]].equals(dates[[300, -2]])
-        assert finding.support(results)[0].dates.equals(dates[290:300])
-    assert "no such days" in findings.FINDINGS[0].later(small_run(bars))
+        assert finding.evidence(results, later)[0].dates[[0, -1]].equals(dates[[300, -2]])
+        assert finding.evidence(results, theirs)[0].dates.equals(dates[290:300])
+    assert "no such days" in first.later(small_run(bars))
 
 
 def test_the_readings_pair_each_zone_with_its_own_midnight_and_keep_a_chosen_setting():

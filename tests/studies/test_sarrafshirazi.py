@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from statsmodels.regression.linear_model import OLS
 
-from replication._legacy import sarrafshirazi as legacy
+from replication._legacy import intraday as legacy
 from replication.audit.printed import printed_table
 from replication.audit_runner.runner import run_audit
 from replication.data import source as sources
@@ -15,7 +15,7 @@ from replication.errors import InputError
 from replication.studies import sarrafshirazi
 from replication.studies.sarrafshirazi import causes, claims, extras, findings, sample, tables
 from replication.studies.sarrafshirazi.design import IN_ADVANCE, RECONSTRUCTION, RIVALS
-from replication.studies.sarrafshirazi.results import models
+from replication.studies.sarrafshirazi.results import garch_total, rolled, training
 
 
 @pytest.fixture(scope="module")
@@ -50,8 +50,8 @@ def test_the_short_form_fills_every_published_cell(short):
 def test_only_the_updated_total_uses_the_period_itself(short, rule, sees):
     returns, first = short.measures["return"].copy(), len(short.train)
     returns.iloc[first + 3] = 0.5
-    changed = models.rolled(returns, *short.candidates.index[0], "constant", short.garch.schedule, 7)
-    before, after = (models.total(each, 7, rule).iloc[first] for each in (short.garch, changed))
+    changed = rolled(returns, *short.candidates.index[0], "constant", short.garch.schedule, 7)
+    before, after = (garch_total(each, 7, rule).iloc[first] for each in (short.garch, changed))
     assert after > 2 * before if sees else after == pytest.approx(before)
 
 
@@ -108,7 +108,7 @@ def test_the_late_clock_is_five_hours_in_winter_four_in_summer_and_right_after_t
 
 def test_rescaling_meets_the_printed_mean_and_leaves_the_test_days(short):
     scaled = legacy.rescaled(short.measures)["Other training days"][1]
-    assert models.training(scaled)["rv"].mean() == pytest.approx(0.00145)
+    assert training(scaled)["rv"].mean() == pytest.approx(0.00145)
     np.testing.assert_allclose(scaled["rs_plus"] + scaled["rs_minus"], scaled["rv"])
     pd.testing.assert_frame_equal(scaled.iloc[2215:], short.measures.iloc[2215:])
 
@@ -189,18 +189,18 @@ def test_each_return_is_one_exchanges_and_the_stand_in_sets_the_seam(stand_in, f
 
 
 def test_a_simulated_exchange_is_as_far_from_ours_as_the_real_one_in_either_direction(short):
-    ours = causes.grids(short)
-    other = [days.assign(**{name: 2 * days[name] for name in causes.PIECES}) for days in ours]
-    fine, coarse = causes.simulated_exchange(ours, other, seed=1)
-    ratio = (fine["rv"] / ours[0]["rv"]).round(9)
+    grids = short.measures, short.coarse
+    doubled = (days.assign(**{name: 2 * days[name] for name in causes.PIECES}) for days in grids)
+    drawn = causes.simulated_exchange(short, sarrafshirazi.Results(*doubled, short.design), seed=1)
+    ratio = (drawn.measures["rv"] / short.measures["rv"]).round(9)
     moved = ratio[ratio != 1]  # a day with an outage lends no ratio
     assert set(moved) == {0.5, 2} and len(moved) > 0.98 * len(ratio)
     assert moved.resample("MS").nunique().eq(1).all()
-    np.testing.assert_allclose(coarse["bv"] / ours[1]["bv"], ratio)
+    np.testing.assert_allclose(drawn.coarse["bv"] / short.coarse["bv"], ratio)
 
 
 def test_the_experiments_compute_the_ledgers_own_cells(short):
-    cells = causes.daily_cells(causes.grids(short), short.design)
+    cells = causes.daily_cells(sarrafshirazi.Results(short.measures, short.coarse, short.design))
     ours = short.numbers.set_index(causes.CELL)["replicated"]
     shared = ours.index.intersection(cells.index)
     assert len(shared) > 400
@@ -211,13 +211,13 @@ def test_the_experiments_compute_the_ledgers_own_cells(short):
     ]
 
 
-@pytest.mark.parametrize("pair", [each.support.__self__ for each in findings.FINDINGS], ids=str)
+@pytest.mark.parametrize("pair", [each.evidence.__self__ for each in findings.FINDINGS], ids=str)
 def test_no_side_of_a_finding_looks_ahead(short, pair):
     days, first = short.measures.copy(), len(short.train) + 100
     changed = days.copy()
     changed.iloc[first:, days.columns.get_indexer(["rv", *causes.PIECES, "return"])] *= 3
-    markets = [findings.Market("", each, each["return"], len(short.train)) for each in (days, changed)]
-    for reading in pair._readings(short, bitcoin=True):
+    markets = [findings.Market("", each, each["return"], len(short.train), {}) for each in (days, changed)]
+    for reading in (each.settings for each in pair.pairs(markets[0], findings._their_days(short))):
         design = short.design.changed(look_ahead=True, **reading)
         for name in (pair.model, pair.benchmark, pair.rival):
             before, after = (market.forecast(name, pair.horizon, design) for market in markets)
@@ -238,14 +238,14 @@ def test_a_lead_that_is_only_a_lower_level_vanishes_once_rescaled(short):
 
 def test_support_scores_the_thesiss_periods_and_later_only_the_days_after_them(short):
     week = findings.FINDINGS[1]
-    assert list(week.support(short)[0].dates) == list(short.outcomes(7).index)
-    assert week.later(short)[0].dates[0] == pd.Timestamp("2025-03-01")
+    assert list(week.evidence(short, week.support(short))[0].dates) == list(short.outcomes(7).index)
+    assert week.evidence(short, week.later(short))[0].dates[0] == pd.Timestamp("2025-03-01")
 
 
 def test_the_short_run_on_shipped_prices_loads_binance_alone(monkeypatch):
     monkeypatch.setattr(sources, "LOADED", set())
     results = sarrafshirazi.run(Source(substitute=True))
-    assert [market.name for market in findings._other_markets(results)] == ["Ether"]
+    assert [market.name for market in findings._other_markets(results).markets] == ["Ether"]
     assert sources.LOADED and all(name.startswith("binance") for name in sources.LOADED)
 
 

@@ -1,7 +1,6 @@
 """Marmdal and Törnqvist (2023): nine forecasts of Ether's volatility, judged on 50 days."""
 
-from replication.audit.study import Study
-from replication.data.source import Source
+from replication.audit import Source, Study
 from replication.studies.marmdal import causes, claims, findings, tables
 from replication.studies.marmdal.design import Clock, Design
 from replication.studies.marmdal.results import Results, compute, headline
@@ -39,5 +38,4 @@ STUDY = Study(
 
 def run(source: Source, design: Design | None = None, *, clock: Clock | None = None) -> Results:
     """Replicate the thesis, with days cut on ``clock`` if one is given."""
-    results: Results = STUDY.run(source, design, **(Clock(*clock)._asdict() if clock else {}))
-    return results
+    return STUDY.run(source, design, **(Clock(*clock)._asdict() if clock else {}))

@@ -3,13 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from replication._support.cache import cached
-from replication.audit.ledger import Ledger
-from replication.models.garch.model import Garch
+from replication.audit import Ledger, cached
+from replication.models import Garch
 from replication.studies.marmdal import tables
 from replication.studies.marmdal.design import NORMAL, STUDENT
 from replication.studies.marmdal.results import Results, fitted
-from replication.studies.marmdal.sample import Bars
 
 EXTRA_DAYS = 3  # that we keep and the thesis does not
 SUSPECT = ("GARCH", "α")
@@ -64,7 +62,7 @@ def nearest_sample(results: Results, draws: np.ndarray) -> Results:
     distance = (((moved[printed.index] - printed) / moved[printed.index].std()) ** 2).sum(axis=1)
     dropped = results.days.index[draws[distance.idxmin()]]
     noons = (dropped + pd.Timedelta(hours=12)).tz_localize(results.design.zone)
-    return results.on(Bars(results.bars.drop(noons)))  # a day that lacks one bar is left out
+    return results.on(results.bars.drop(noons))  # a day that lacks one bar is left out
 
 
 def smoothed_decays(ours: pd.Series, suspects: list[float]) -> pd.Series:

@@ -1,32 +1,30 @@
 """What only the pages need: the comparison at other day boundaries, and on other stretches of 50 days."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from replication.evaluation.losses import squared_error
+from replication.models import Schedule, select
 from replication.models.rolling import Rolling
-from replication.models.schedule import Schedule
-from replication.models.selection import select
 from replication.studies.marmdal.design import RANKED, RECONSTRUCTION
 from replication.studies.marmdal.findings import afterwards
-from replication.studies.marmdal.results import (
-    Forecasts,
-    Results,
-    corrected,
-    ewma_volatility,
-    garch_rolls,
-    hold,
-    line_up,
-)
+from replication.studies.marmdal.results import Forecasts, Results, corrected, ewma_forecasts, hold
 from replication.studies.marmdal.sample import all_days
 
 DESIGN = corrected(RECONSTRUCTION)
 
 
-def boundaries(results: Results) -> pd.DataFrame:
-    """The ranked models' losses when days begin at each hour UTC, by design, hour and model."""
+def by_hour(results: Results) -> dict[int, Results]:
+    """The study with days that begin at each hour UTC."""
+    hours = range(0, 24, 12 if results.origin.simulated else 1)
+    return {hour: results.under(zone="UTC", day_start=f"{hour:02}:00") for hour in hours}
+
+
+def boundaries(runs: dict[int, Results]) -> pd.DataFrame:
+    """The ranked models' losses in those runs, by design, hour and model."""
     scores = {}
-    for hour in range(0, 24, 12 if results.origin.simulated else 1):
-        moved = results.under(zone="UTC", day_start=f"{hour:02}:00")
+    for hour, moved in runs.items():
         scores["reconstruction", hour] = moved.published.scores().loc[RANKED]
         scores["corrected", hour] = moved.corrected.scores().loc[RANKED]
     return pd.concat(scores, names=["design", "hour", "model"]).sort_index()
@@ -41,13 +39,10 @@ def every_day(
     EWMA's decay is chosen daily by the thesis's search.
     """
     days = all_days(bars).query("kept")
-    schedule = Schedule(min_obs=first_fit, refit=200 if short else refit)
-    rolls = garch_rolls(days["return"], schedule, DESIGN.mean)
-    candidates = pd.DataFrame(
-        {decay: ewma_volatility(days["return"], decay, DESIGN) for decay in DESIGN.decays}
-    )
+    contest, rolls = hold(days, DESIGN, Schedule(min_obs=first_fit, refit=200 if short else refit))
+    candidates = ewma_forecasts(days, DESIGN.decays, DESIGN)
     ewma = select(candidates, squared_error(days["volatility"], candidates)).forecast
-    return line_up(days, rolls, ewma, DESIGN), rolls
+    return replace(contest, forecasts=contest.forecasts.assign(EWMA=ewma)), rolls
 
 
 def before_and_after(results: Results) -> dict[str, Forecasts]:

@@ -1,17 +1,15 @@
 """The thesis's main findings, each as the share of a benchmark's loss that its winner saves."""
 
-from collections.abc import Callable, Iterator
-from functools import lru_cache, partial
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from replication.audit.effects import Evidence, Pair, Score, compare
-from replication.audit.findings import Finding, Findings
-from replication.evaluation.losses import absolute_error, qlike, squared_error
+from replication.audit import Evidence, Finding, Findings, Pair, compare
 from replication.models.schedule import Schedule
 from replication.studies.marmdal.design import NORMAL, RECONSTRUCTION, STATED_CLOCK, Design
-from replication.studies.marmdal.results import Results, hold
+from replication.studies.marmdal.results import SCORES, Results, hold
+from replication.studies.marmdal.sample import all_days
 from replication.studies.marmdal.tables import printed
 from replication.studies.race import markets
 
@@ -21,14 +19,10 @@ CLAIM = (
     "squared error and a simple nine-day average the lowest absolute error, and that either will do."
 )
 WORDS = {"zone": "the day's clock", "mean": "the GARCH models' mean", "decay": "EWMA's decay"}
-# The thesis's two losses are on volatilities, and favour a forecast that runs low. QLIKE does not.
-SCORES = {
-    "MSE": Score("MSE", lambda actual, forecast: squared_error(actual**0.5, forecast**0.5)),
-    "MAE": Score("MAE", lambda actual, forecast: absolute_error(actual**0.5, forecast**0.5)),
-    "QLIKE": Score("QLIKE", qlike),
-}
+WORDS |= {"None": "from our search"}  # the one value that needs words: no decay given
 FITTED = (*NORMAL, "T-GARCH")
 LATER_REFIT, MARKET_REFIT, MARKET_FIRST_FIT = 10, 250, 1742
+NO_DAYS = "The prices of this run have no such days."
 
 # A market's name, the reading's settings, realized variance, and the forecasts of variance.
 Case = tuple[str, dict[str, Any], pd.Series, pd.DataFrame]
@@ -40,12 +34,12 @@ def readings(design: Design) -> Iterator[tuple[dict[str, Any], Design]]:
         reading = design.changed(same_day=False, **settings)
         if reading.clock == (STATED_CLOCK.zone, RECONSTRUCTION.day_start):
             reading = reading.changed(day_start=STATED_CLOCK.day_start)
-        yield settings | {"decay": reading.decay or "from our search"}, reading
+        yield settings, reading
 
 
 def afterwards(results: Results, design: Design) -> tuple[pd.DataFrame, Schedule]:
     """Every complete day from the start of the sample, and a schedule that forecasts those after its end."""
-    days = results.loaded.calendar(design).loc[results.days.index[0] :].query("kept")
+    days = all_days(results.bars, design).loc[results.days.index[0] :].query("kept")
     refit = MARKET_REFIT if results.origin.simulated else LATER_REFIT
     return days, Schedule(min_obs=len(days.loc[: results.days.index[-1]]), refit=refit)
 
@@ -54,112 +48,110 @@ def _case(market: str, settings: dict[str, Any], days: pd.DataFrame, design: Des
     return market, settings, days["volatility"] ** 2, hold(days, design, when, FITTED)[0].forecasts ** 2
 
 
-def _support(results: Results) -> Iterator[Case]:
-    for settings, design in readings(results.design):
-        yield _case("", settings, results.under(design).days, design, None)
+def _their_days(results: Results) -> list[Case]:
+    return [
+        _case("", settings, results.under(design).days, design, None)
+        for settings, design in readings(results.design)
+    ]
 
 
-def _later(results: Results) -> Iterator[Case]:
+def _later_days(results: Results) -> list[Case] | str:
+    cases = []
     for settings, design in readings(results.design):
         days, schedule = afterwards(results, design)
         if len(days) >= schedule.first + RECONSTRUCTION.test_days:
-            yield _case("", settings, days, design, schedule)
+            cases.append(_case("", settings, days, design, schedule))
+    return cases or NO_DAYS
 
 
-def _elsewhere(results: Results) -> Iterator[Case]:
+def _other_markets(results: Results) -> list[Case] | str:
     """Bitcoin and the stock indices, with no mean, as in the thesis's equation 5.
 
     An index's realized variance leaves out the night, so each market's is scaled to its mean squared return.
     """
     source, design = results.origin, results.design.changed(same_day=False, mean="zero")
     if source.files:
-        return
+        return NO_DAYS
     tables = markets.indices(source)
-    tables = (
-        dict([*tables.items()][:2]) if source.simulated else tables | {"Bitcoin": markets.coin(source, "BTC")}
-    )
-    schedule = Schedule(min_obs=MARKET_FIRST_FIT, refit=MARKET_REFIT)
+    if source.simulated:
+        tables = dict([*tables.items()][:2])
+    else:
+        tables["Bitcoin"] = markets.coin(source, "BTC")
+    schedule, cases = Schedule(min_obs=MARKET_FIRST_FIT, refit=MARKET_REFIT), []
     for market, table in tables.items():
         days = table[["return", "rv"]].dropna().query("rv > 0")
         days["volatility"] = (days["rv"] * (days["return"] ** 2).mean() / days["rv"].mean()) ** 0.5
-        yield _case(market, {}, days, design, schedule)
+        cases.append(_case(market, {}, days, design, schedule))
+    return cases
 
 
-@lru_cache(maxsize=3)
-def _once(cases: Callable[[Results], Iterator[Case]], results: Results) -> list[Case]:
-    """All five findings score the same forecasts."""
-    return list(cases(results))
+class Comparison(NamedTuple):
+    """The thesis says that ``model`` beats ``benchmark``. ``rival`` is simpler, with the same ingredient."""
 
+    model: str
+    benchmark: str
+    loss: str
+    rival: str = ""
 
-def _finding(key: str, model: str, benchmark: str, loss: str, rival: str = "", **about: Any) -> Finding:
-    def saved(losses: pd.Series) -> float:
-        return 100 * float(1 - losses[model] / losses[benchmark])
+    def saving(self, losses: pd.Series) -> float:
+        """The per cent of the benchmark's mean loss that the model saves."""
+        return 100 * float(1 - losses[self.model] / losses[self.benchmark])
 
-    def evidence(cases: Callable[[Results], Iterator[Case]], results: Results) -> list[Evidence] | str:
+    def evidence(self, results: Results, cases: list[Case]) -> list[Evidence]:
+        """On the thesis's loss, and on QLIKE."""
         pairs = [
-            Pair(actual, made[model], made[benchmark], settings, market, made.get(rival))
-            for market, settings, actual, made in _once(cases, results)
+            Pair(actual, made[self.model], made[self.benchmark], settings, market, made.get(self.rival))
+            for market, settings, actual, made in cases
         ]
-        if not pairs:
-            return "The prices of this run have no such days."
-        return compare(pairs, [SCORES[loss], SCORES["QLIKE"]], rival=rival)
+        return compare(pairs, [SCORES[self.loss], SCORES["QLIKE"]], rival=self.rival)
 
-    return Finding(
-        key=key,
-        unit=f"Per cent of {benchmark}'s {loss} saved",
-        printed=saved(printed("6").loc[loss]),
-        result=lambda results: saved(results.published.scores()[loss]),
-        support=partial(evidence, _support),
-        later=partial(evidence, _later),
-        elsewhere=partial(evidence, _elsewhere),
-        **about,
-    )
+    def finding(self, **words: Any) -> Finding:
+        """The comparison as a finding, with its title and its other ``words``."""
+        return Finding(
+            unit=f"Per cent of {self.benchmark}'s {self.loss} saved",
+            printed=self.saving(printed("6").loc[self.loss]),
+            result=lambda results: self.saving(results.published.scores()[self.loss]),
+            evidence=self.evidence,
+            support=_their_days,
+            later=_later_days,
+            elsewhere=_other_markets,
+            **words,
+        )
 
 
 _CLOCK = "The printed losses fit days on Stockholm time and an ARMA mean; the text has UTC days and no mean."
 _LOOK_AHEAD = "The printed losses of SMA9 fit an average that includes the day that it forecasts."
 FINDINGS = (
-    _finding(
-        "egarch-best",
-        "EGARCH",
-        "EWMA",
-        "MSE",
-        "GARCH",
+    Comparison("EGARCH", "EWMA", "MSE", "GARCH").finding(
+        key="egarch-best",
         title="EGARCH beats the runner-up, EWMA, on squared error",
         claim="EGARCH has the lowest squared error: it beats the runner-up, EWMA.",
         where="Abstract; Table 6",
         error=_CLOCK,
     ),
-    _finding(
-        *("sma9-best", "SMA9", "EWMA", "MAE", "SMA20"),
+    Comparison("SMA9", "EWMA", "MAE", "SMA20").finding(
+        key="sma9-best",
         title="SMA9 beats the runner-up, EWMA, on absolute error",
         claim="The nine-day average has the lowest absolute error: it beats the runner-up, EWMA.",
         where="Abstract; Table 6",
         error=_LOOK_AHEAD,
     ),
-    _finding(
-        "egarch-garch",
-        "EGARCH",
-        "GARCH",
-        "MSE",
-        "GJR-GARCH",
+    Comparison("EGARCH", "GARCH", "MSE", "GJR-GARCH").finding(
+        key="egarch-garch",
         title="EGARCH beats GARCH on squared error",
         claim="EGARCH forecasts better than plain GARCH, although GARCH fits best.",
         where="Sections 6.2 and 8",
         error="The test that the thesis cites for this lead in squared errors fits absolute errors.",
     ),
-    _finding(
-        *("sma9-garch", "SMA9", "GARCH", "MAE", "EWMA"),
+    Comparison("SMA9", "GARCH", "MAE", "EWMA").finding(
+        key="sma9-garch",
         title="SMA9 beats GARCH on absolute error",
         claim="On absolute errors, a simple average forecasts better than GARCH.",
         where="Section 6.2",
         error=_LOOK_AHEAD,
     ),
-    _finding(
-        "normal-errors",
-        "GARCH",
-        "T-GARCH",
-        "MSE",
+    Comparison("GARCH", "T-GARCH", "MSE").finding(
+        key="normal-errors",
         title="Normal errors beat t errors on squared error",
         claim="GARCH forecasts better with normal errors than with t errors.",
         where="End of Section 6.2",

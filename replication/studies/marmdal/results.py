@@ -8,20 +8,23 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from replication._support.cache import cached
-from replication.audit.study import Effect, Outcome
+from replication.audit import Effect, Outcome, Score, cached
 from replication.evaluation.comparison import Comparison, diebold_mariano
 from replication.evaluation.diagnostics import Diagnostic, adf, describe, jarque_bera, ljung_box
 from replication.evaluation.losses import absolute_error, qlike, squared_error
-from replication.models.garch.model import Garch
+from replication.models import Garch, Schedule, ewma_variance
 from replication.models.garch.results import GarchFit
 from replication.models.rolling import Rolling
-from replication.models.schedule import Schedule
-from replication.models.smoothers import ewma_variance
 from replication.studies.marmdal.design import GARCH_MODELS, MODELS, RANKED, RECONSTRUCTION, Design
-from replication.studies.marmdal.sample import Bars
+from replication.studies.marmdal.sample import days_in_span
 
 NORMAL_95 = 1.96
+# Each takes variances. The thesis's two score their roots, and unlike QLIKE favour a forecast that runs low.
+SCORES = {
+    "MSE": Score("MSE", lambda actual, forecast: squared_error(actual**0.5, forecast**0.5)),
+    "MAE": Score("MAE", lambda actual, forecast: absolute_error(actual**0.5, forecast**0.5)),
+    "QLIKE": Score("QLIKE", qlike),
+}
 
 
 @cached
@@ -46,13 +49,11 @@ class Forecasts:
 
     def losses(self, loss: str) -> pd.DataFrame:
         """Daily losses: "MSE" and "MAE" on volatilities, as in the thesis, or "QLIKE" on variances."""
-        if loss == "QLIKE":
-            return qlike(self.realized**2, self.forecasts**2)
-        return {"MSE": squared_error, "MAE": absolute_error}[loss](self.realized, self.forecasts)
+        return SCORES[loss].loss(self.realized**2, self.forecasts**2)
 
     def scores(self) -> pd.DataFrame:
         """Each model's mean losses."""
-        return pd.DataFrame({loss: self.losses(loss).mean() for loss in ("MSE", "MAE", "QLIKE")})
+        return pd.DataFrame({loss: self.losses(loss).mean() for loss in SCORES})
 
     def test(self, loss: str, first: str, second: str, lags: int | None = 0) -> Comparison:
         """The Diebold-Mariano test. A negative statistic favours ``first``."""
@@ -73,21 +74,14 @@ class Forecasts:
         return statistics, significant
 
 
-def garch_rolls(
-    returns: pd.Series, schedule: Schedule, mean: str, names: Iterable[str] = GARCH_MODELS
-) -> dict[str, Rolling]:
-    """The six GARCH models, or those in ``names``, refitted on ``schedule``."""
-    return {name: rolled(replace(GARCH_MODELS[name], mean=mean), returns, schedule) for name in names}
-
-
-def ewma_volatility(returns: pd.Series, decay: float, design: Design) -> pd.Series:
-    """The EWMA forecast."""
-    return ewma_variance(returns, decay=decay, warmup=design.ewma_start) ** 0.5
+def ewma_forecasts(days: pd.DataFrame, decays: Iterable[float], design: Design) -> pd.DataFrame:
+    """EWMA's forecasts of volatility, a column a decay."""
+    made = {decay: ewma_variance(days["return"], decay=decay, warmup=design.ewma_start) for decay in decays}
+    return pd.DataFrame(made) ** 0.5
 
 
 def _decay_losses(days: pd.DataFrame, decays: tuple[float, ...], design: Design) -> pd.Series:
-    forecasts = pd.DataFrame({decay: ewma_volatility(days["return"], decay, design) for decay in decays})
-    return squared_error(days["volatility"], forecasts).mean().rename("MSE")
+    return squared_error(days["volatility"], ewma_forecasts(days, decays, design)).mean().rename("MSE")
 
 
 def decay_search(
@@ -95,20 +89,6 @@ def decay_search(
 ) -> pd.Series:
     """The MSE of each decay on the days before the test."""
     return _decay_losses(days.iloc[: -design.test_days], design.decays if decays is None else decays, design)
-
-
-def line_up(days: pd.DataFrame, rolls: dict[str, Rolling], ewma: pd.Series, design: Design) -> Forecasts:
-    """The models of ``rolls`` and the three averages, on the days for which all have a forecast.
-
-    Under ``design.same_day`` the two simple averages look ahead: each takes in the day that it is scored on.
-    """
-    squares = days["return" if design.averaged == "returns" else "volatility"] ** 2
-    known = squares if design.same_day else squares.shift()
-    variances = {name: each.forecast() for name, each in rolls.items()}
-    variances["SMA9"] = known.rolling(design.short_average).mean()
-    variances["SMA20"] = known.rolling(design.long_average).mean()
-    forecasts = (pd.DataFrame(variances) ** 0.5).assign(EWMA=ewma).filter(MODELS).dropna()
-    return Forecasts(forecasts, days.loc[forecasts.index, "volatility"], design)
 
 
 def corrected(design: Design) -> Design:
@@ -119,14 +99,26 @@ def corrected(design: Design) -> Design:
 def hold(
     days: pd.DataFrame, design: Design, schedule: Schedule | None = None, names: Iterable[str] = GARCH_MODELS
 ) -> tuple[Forecasts, dict[str, Rolling]]:
-    """The forecasts of the design's test days, or of those of ``schedule``, and the refits behind them."""
+    """The forecasts of the design's test days, or of those of ``schedule``, and the refits behind them.
+
+    The three averages join the GARCH models in ``names``. Under ``design.same_day`` the two simple averages
+    look ahead: each takes in the day that it is scored on.
+    """
     schedule = schedule or Schedule(min_obs=len(days) - design.test_days)
-    rolls = garch_rolls(days["return"], schedule, design.mean, names)
+    models = {name: replace(GARCH_MODELS[name], mean=design.mean) for name in names}
+    rolls = {name: rolled(model, days["return"], schedule) for name, model in models.items()}
+    squares = days["return" if design.averaged == "returns" else "volatility"] ** 2
+    known = squares if design.same_day else squares.shift()
     decay = design.decay or float(_decay_losses(days.iloc[: schedule.first], design.decays, design).idxmin())
-    return line_up(days, rolls, ewma_volatility(days["return"], decay, design), design), rolls
+    variances = {name: each.forecast() for name, each in rolls.items()}
+    variances["SMA9"] = known.rolling(design.short_average).mean()
+    variances["SMA20"] = known.rolling(design.long_average).mean()
+    variances["EWMA"] = ewma_variance(days["return"], decay=decay, warmup=design.ewma_start)
+    forecasts = pd.DataFrame(variances).filter(MODELS).dropna() ** 0.5
+    return Forecasts(forecasts, days.loc[forecasts.index, "volatility"], design), rolls
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Results(Outcome):
     """``days`` are the complete days, and ``excluded`` the dates of the others."""
 
@@ -167,18 +159,14 @@ class Results(Outcome):
         return decay_search(self.days, design=self.design)
 
     @cached_property
-    def _held(self) -> tuple[Forecasts, dict[str, Rolling]]:
-        return hold(self.days, self.design)
-
-    @property
     def published(self) -> Forecasts:
         """The forecasts as the design has them: by default, our reconstruction of the thesis's."""
-        return self._held[0]
+        return hold(self.days, self.design)[0]
 
     @property
     def rolls(self) -> dict[str, Rolling]:
         """The GARCH refits behind them."""
-        return self._held[1]
+        return hold(self.days, self.design)[1]
 
     @cached_property
     def corrected(self) -> Forecasts:
@@ -196,10 +184,10 @@ class Results(Outcome):
         return self.published.tests(self.tested_loss, self.design.test_lags)
 
 
-def compute(bars: Bars, design: Design) -> Results:
+def compute(bars: pd.DataFrame, design: Design) -> Results:
     """The results, each part of which is worked out when it is first read."""
-    calendar = bars.days(design)
-    return Results(bars.frame, calendar[calendar["kept"]], calendar.index[~calendar["kept"]], design)
+    calendar = days_in_span(bars, design)
+    return Results(bars, calendar[calendar["kept"]], calendar.index[~calendar["kept"]], design)
 
 
 def summary(returns: pd.Series) -> pd.Series:

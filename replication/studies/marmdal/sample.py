@@ -1,8 +1,5 @@
 """Five-minute bars, and the days that the thesis makes of them."""
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import pandas as pd
 
 from replication.data.bars import WHOLE
@@ -33,8 +30,9 @@ def all_days(bars: pd.DataFrame, design: Design = RECONSTRUCTION) -> pd.DataFram
     return measures[["return", "intervals"]].assign(volatility=measures["rv"] ** 0.5, kept=kept)
 
 
-def _in_span(days: pd.DataFrame, design: Design) -> pd.DataFrame:
-    """The design's span. Bars that do not cover the thesis's own five years are used whole."""
+def days_in_span(bars: pd.DataFrame, design: Design) -> pd.DataFrame:
+    """Those of the design's span. Bars that do not cover the thesis's own five years are used whole."""
+    days = all_days(bars, design)
     start, end = pd.Timestamp(design.start), pd.Timestamp(design.end)
     chosen = (design.start, design.end) != (RECONSTRUCTION.start, RECONSTRUCTION.end)
     if chosen or (days.index[0] <= start + MARGIN and days.index[-1] >= end - MARGIN):
@@ -49,32 +47,11 @@ def _in_span(days: pd.DataFrame, design: Design) -> pd.DataFrame:
 
 def study_days(bars: pd.DataFrame, clock: Clock = RECONSTRUCTION.clock) -> pd.DataFrame:
     """The days of the study on another ``clock``."""
-    return Bars(bars).days(RECONSTRUCTION.changed(**clock._asdict()))
+    return days_in_span(bars, RECONSTRUCTION.changed(**clock._asdict()))
 
 
-@dataclass(frozen=True)
-class Bars:
-    """Five-minute bars. The days made of them are kept, so that designs can share them."""
-
-    frame: pd.DataFrame
-
-    @cached_property
-    def _made(self) -> dict[tuple[Clock, bool], pd.DataFrame]:
-        return {}
-
-    def calendar(self, design: Design) -> pd.DataFrame:
-        """:func:`all_days` on the design's clock."""
-        if (key := (design.clock, design.first_day)) not in self._made:
-            self._made[key] = all_days(self.frame, design)
-        return self._made[key]
-
-    def days(self, design: Design) -> pd.DataFrame:
-        """Those in the design's span."""
-        return _in_span(self.calendar(design), design)
-
-
-def load(source: Source) -> Bars:
+def load(source: Source) -> pd.DataFrame:
     """Binance's bars, to the end of the book's data, or those of the user's file."""
     if source.files:
-        return Bars(source.only_file("the Marmdal study", intraday=True).bars)
-    return Bars(source.load(SERIES[0]))
+        return source.only_file("the Marmdal study", intraday=True).bars
+    return source.load(SERIES[0])

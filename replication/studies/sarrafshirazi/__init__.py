@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from replication.audit.study import Study
-from replication.data.source import Source
+from replication.audit import Source, Study
 from replication.studies.sarrafshirazi import causes, claims, findings, sample, tables
 from replication.studies.sarrafshirazi.design import Design
 from replication.studies.sarrafshirazi.results import Results, compute
@@ -55,5 +54,4 @@ def run(source: Source, design: Design | None = None, *, late_clock: bool | None
     and a user's file is not.
     """
     changes = {} if late_clock is None else {"clock": "late" if late_clock else "utc"}
-    results: Results = STUDY.run(source, design, **changes)
-    return results
+    return STUDY.run(source, design, **changes)

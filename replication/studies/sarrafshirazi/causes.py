@@ -2,16 +2,15 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from replication._support.cache import cached
-from replication.audit.ledger import Ledger
-from replication.audit.verdicts import Printed
+from replication.audit import Ledger, cached
+from replication.audit.printed import printed_cells
 from replication.studies.sarrafshirazi import tables
-from replication.studies.sarrafshirazi.design import Design
-from replication.studies.sarrafshirazi.results import Results, models, statistics
+from replication.studies.sarrafshirazi.results import Results
 
 CELL = ["table", "row", "column"]
 # One more exchange of the same kind falls outside the range of 39 with probability 2/40.
@@ -22,37 +21,21 @@ PIECES = ["rs_plus", "rs_minus", "bv"]
 PEAK = ["RV day", "RS⁺", "RS⁻", "BV"]
 FULL_DAY = 23 / 24
 
-Grids = list[pd.DataFrame]  # the daily measures at five minutes and at ten
-
-
-def grids(results: Results) -> Grids:
-    """The daily measures on the thesis's two grids."""
-    return [results.samples[name] for name in statistics.SCENARIOS[:2]]
-
 
 def cells(found: dict[str, pd.DataFrame]) -> pd.Series:
     """The values of some tables, by the ledger's table, row and column."""
-    stacked = {number: tables.flattened(table).stack() for number, table in found.items()}
+    stacked = {}
+    for number, table in found.items():
+        rows = [" | ".join(row) if isinstance(row, tuple) else row for row in tables.labelled(table).index]
+        stacked[number] = table.set_axis(rows).stack()
     return pd.concat(stacked, names=CELL).astype(float).rename("replicated")
 
 
-def daily_cells(measures: Grids, design: Design) -> pd.Series:
+def daily_cells(results: Results) -> pd.Series:
     """The cells that need only daily measures: Tables 2 to 5, 7 and 8, and the text's changes in QLIKE."""
-    fine, coarse = measures
-    train = models.training(fine, design=design)
-    losses = models.scores(fine, models.forecasts(fine, design=design), design=design)
-    samples = dict(zip(statistics.SCENARIOS, (fine, coarse, fine.loc[design.post_covid :]), strict=True))
-    robustness = statistics.robustness(losses, samples, design)
-    found = {
-        "1": pd.DataFrame({"Min": {"Daily RV": train["rv"].min()}}),
-        "2": statistics.input_statistics(train, design),
-        "3": statistics.series_tests(train["rv"], design),
-        "4": statistics.correlations(train, design),
-        "5": statistics.coefficients(models.fits(fine, design=design), design),
-        "7": losses,
-        "8": robustness,
-        "text": pd.DataFrame({"Value": tables.loss_changes(robustness)}),
-    }
+    found = {number: results.table(number) for number in "234578"}
+    found["1"] = pd.DataFrame({"Min": {"Daily RV": results.train["rv"].min()}})
+    found["text"] = pd.DataFrame({"Value": tables.loss_changes(results.robustness)})
     return cells(found)
 
 
@@ -62,38 +45,38 @@ def _summed(days: pd.DataFrame) -> pd.DataFrame:
     return days.assign(rv=rv, jump_plus=jump.clip(lower=0), jump_minus=jump.clip(upper=0))
 
 
-def simulated_exchange(ours: Grids, other: Grids, seed: int) -> Grids:
-    """Measures that differ from ``ours`` as much as the ``other`` exchange's do, in a random direction.
+def simulated_exchange(ours: Results, other: Results, seed: int) -> Results:
+    """The study on measures that differ from ``ours`` as much as the ``other`` exchange's do, either way.
 
     Each day's semivariances and bipower variation are multiplied by the other exchange's ratios to ours, or
     divided by them, as a coin decides for each month. A month in which we have one exchange borrows the
     ratios of one of the nearest twelve in which we have two. A day with an outage lends no ratio.
     """
-    random, months = np.random.default_rng(seed), ours[0].index.to_period("M")
+    random, months = np.random.default_rng(seed), ours.measures.index.to_period("M")
     lenders, signs = np.empty(len(months), dtype=int), np.empty((len(months), 1))
     for month in months.unique():
         nearest = TWO_EXCHANGES[:12] if month < TWO_EXCHANGES[0] else TWO_EXCHANGES[-12:]
         lender, days = month if month in TWO_EXCHANGES else random.choice(nearest), months == month
         lenders[days] = np.resize(np.flatnonzero(months == lender), days.sum())
         signs[days] = random.choice([-1, 1])
-    fewest = np.minimum(ours[0]["intervals"], other[0]["intervals"])
+    fewest = np.minimum(ours.measures["intervals"], other.measures["intervals"])
     complete, drawn = fewest >= FULL_DAY * fewest.median(), []
-    for mine, theirs in zip(ours, other, strict=True):
+    for mine, theirs in (ours.measures, other.measures), (ours.coarse, other.coarse):
         ratios = (theirs[PIECES] / mine[PIECES]).where(complete, 1.0).to_numpy()
         drawn.append(_summed(mine[PIECES] * ratios[lenders] ** signs))
-    return drawn
+    return Results(drawn[0], drawn[1], ours.design)
 
 
 @cached
-def _on_simulated_exchanges(ours: Grids, other: Grids, design: Design, draws: int) -> pd.DataFrame:
-    drawn = {seed: daily_cells(simulated_exchange(ours, other, seed), design) for seed in range(draws)}
+def _on_simulated_exchanges(ours: Results, other: Results, draws: int) -> pd.DataFrame:
+    drawn = {seed: daily_cells(simulated_exchange(ours, other, seed)) for seed in range(draws)}
     return pd.concat(drawn, axis=1)
 
 
 def spread(results: Results) -> pd.DataFrame:
     """Each cell on each simulated exchange. It uses no printed number, and needs the two real exchanges."""
     other, draws = results.under(stand_in="binance"), DRAWS if results.origin.is_books else 2
-    return _on_simulated_exchanges(grids(results), grids(other), results.design, draws)
+    return _on_simulated_exchanges(results, other, draws)
 
 
 def with_printed_peak(results: Results) -> pd.Series:
@@ -102,17 +85,15 @@ def with_printed_peak(results: Results) -> pd.Series:
     The printed maxima of the semivariances add up to that of realized variance, so they are of one day. We
     assume that bipower variation's is too. This reads the print, so it establishes no cause.
     """
-    fine, coarse = grids(results)
-    days = fine[PIECES].copy()
+    days = results.measures[PIECES].copy()
     days.loc[results.train["rv"].idxmax()] = [tables.printed("2", row, "Max") for row in PEAK[1:]]
-    moved = daily_cells([_summed(days), coarse], results.design)
+    moved = daily_cells(replace(results, measures=_summed(days)))
     return moved.drop([("2", row, "Max") for row in PEAK])
 
 
 def with_arma_mean(results: Results) -> pd.DataFrame:
     """Table 9, with an ARMA(1,1) mean in the thesis's GARCH model."""
-    arma = results.under(garch_mean="arma", garch_errors="ged", **results.design.shortcut)
-    return statistics.against_garch(results.measures, results.losses, arma.garch, results.design)
+    return results.under(garch_mean="arma", garch_errors="ged", **results.design.shortcut).against_garch
 
 
 def within(values: pd.Series, draws: pd.DataFrame) -> pd.Series:
@@ -121,15 +102,11 @@ def within(values: pd.Series, draws: pd.DataFrame) -> pd.Series:
     return values.between(draws.min(axis=1), draws.max(axis=1))
 
 
-def printed_where_differing(results: Results) -> pd.Series:
-    """The printed value of each number that differs from ours."""
-    differing = results.numbers.query("verdict == 'differs' and kind != 'label'").set_index(CELL)
-    return differing["published"].map(lambda text: Printed.parse(text).value)
-
-
 def explain(ledger: Ledger, results: Results) -> None:
     """Give each cell that differs the cause of the most direct experiment that moves it, which comes last."""
-    draws, differing = spread(results), printed_where_differing(results)
+    draws = spread(results)
+    differing = results.numbers.query("verdict == 'differs' and kind != 'label'").set_index(CELL).index
+    printed = printed_cells(tables.PUBLISHED)["value"].reindex(differing)
 
     def note(cell: tuple[str, str, str], words: str, cause: str) -> None:
         ledger.explain(cell[0], words, *(f"^{re.escape(name)}$" for name in cell[1:]), cause=cause)
@@ -140,7 +117,7 @@ def explain(ledger: Ledger, results: Results) -> None:
         for seed in draws
         for cell in ledger.explain_by(draws[seed].rename("replicated").reset_index(), "", cause="unknown")
     )
-    for cell in differing.index:
+    for cell in differing:
         tried = f"The print is outside the range of {DRAWS} simulated exchanges."
         note(cell, tried if cell in draws.index else "No experiment closes half of the gap.", "unknown")
     ledger.explain_by(
@@ -148,7 +125,7 @@ def explain(ledger: Ledger, results: Results) -> None:
         "Giving our wildest day Table 2's printed maxima halves the gap, but that borrows from the print.",
         cause="unknown",
     )
-    for cell in differing.index[within(differing, draws)]:
+    for cell in differing[within(printed, draws)]:
         inside = f"The print is within the range of {DRAWS} simulated exchanges"
         if moving[cell] >= ENOUGH:
             weak = "This is weak evidence, since a gap of method can pass too."

@@ -5,11 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from replication.audit.ledger import Claim
+from replication.audit import Claim
 from replication.studies.sarrafshirazi.design import HORIZONS, IN_ADVANCE
-from replication.studies.sarrafshirazi.results import Results, models
-from replication.studies.sarrafshirazi.results.models import MODELS
-from replication.studies.sarrafshirazi.results.statistics import SCENARIOS
+from replication.studies.sarrafshirazi.results import MODELS, SCENARIOS, Results, candidate_name
 
 
 def _series(results: Results) -> Iterator[Claim]:
@@ -208,8 +206,8 @@ def _benchmark(results: Results) -> Iterator[Claim]:
         "Of fifteen candidates, BIC picks GARCH(1,1) with GED errors.",
         place == 1,
         place,
-        f"First is {models.name(bic.index[0])}; {bic.iloc[1] - bic.iloc[0]:.1f} behind it is "
-        f"{models.name(bic.index[1])}.",
+        f"First is {results.chosen}; {bic.iloc[1] - bic.iloc[0]:.1f} behind it is "
+        f"{candidate_name(bic.index[1])}.",
     )
     day, month, quarter = (_ratio(results, horizon) for horizon in (1, 30, 90))
     yield Claim(

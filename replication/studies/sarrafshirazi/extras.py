@@ -3,20 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from replication.audit.effects import Pair, Score, compare
-from replication.audit.printed import read_published
+from replication.audit import Pair, Score, compare
+from replication.audit.printed import printed_cells, read_published
 from replication.audit.tables import our_value
-from replication.audit.verdicts import Printed, judge
+from replication.audit.verdicts import judge
 from replication.evaluation.losses import qlike
 from replication.measures.realized import sample_prices
 from replication.models.garch.model import KIND_NAMES, LAW_NAMES
 from replication.models.har.fit import HarFit
 from replication.models.har.model import HarForecast
-from replication.studies.sarrafshirazi import causes, tables
+from replication.studies.sarrafshirazi import causes
+from replication.studies.sarrafshirazi import results as thesis
 from replication.studies.sarrafshirazi.design import HORIZONS, RECONSTRUCTION, RIVALS
-from replication.studies.sarrafshirazi.results import Results, models, statistics
-from replication.studies.sarrafshirazi.results.models import Cell
-from replication.studies.sarrafshirazi.tables import printed
+from replication.studies.sarrafshirazi.results import Cell, Results
+from replication.studies.sarrafshirazi.tables import PUBLISHED, printed
 
 SCHEMES = {
     "Daily refit": (1, False),
@@ -28,13 +28,10 @@ SCHEMES = {
 
 def distance(number: str, table: pd.DataFrame) -> dict[str, float]:
     """The median relative gap between a table and its print, and how many of its cells differ."""
-    ours = tables.flattened(table)
-    cells = tables.published().loc[number]
-    values = np.array([ours.loc[key] for key in cells.index])
-    listed = read_published([tables.PUBLISHED])
-    decimals = [listed[number, row, column].decimals for row, column in cells.index]
-    verdicts = list(map(judge, cells["published"], values, cells["kind"], decimals))
-    gaps = (values / cells["value"].replace(0, np.nan) - 1).abs()
+    ours = causes.cells({number: table})
+    listed = {key: cell for key, cell in read_published([PUBLISHED]).items() if key[0] == number}
+    verdicts = [judge(cell.text, ours[key], cell.kind, cell.decimals) for key, cell in listed.items()]
+    gaps = (ours / printed_cells(PUBLISHED)["value"].replace(0, np.nan) - 1).abs()
     return {"gap": gaps.median(), "differing": verdicts.count("differs")}
 
 
@@ -71,11 +68,10 @@ def two_exchanges(results: Results) -> pd.DataFrame:
 
 def false_alarms(results: Results, draws: pd.DataFrame, **changes: str) -> dict[str, int]:
     """The cells that a known change of method moves, and how many would be put down to the data."""
-    other = results.under(**changes)
-    values = causes.daily_cells(causes.grids(other), other.design)
-    moved = differs_from(counted(results), values)
+    values, ours = causes.daily_cells(results.under(**changes)), counted(results)
+    moved = differs_from(ours, values)
     inside = causes.within(values[moved.index[moved]], draws)
-    ours, target = counted(results).loc[inside.index[inside]], values[inside.index[inside]]
+    ours, target = ours.loc[inside.index[inside]], values[inside.index[inside]]
     half = (ours["replicated"] - target).abs() / 2
     moving = sum(
         ((draw - target).abs() <= half) | ~differs_from(ours.assign(replicated=draw), target)
@@ -100,16 +96,11 @@ def level_or_timing(results: Results) -> pd.DataFrame:
         made = [results.forecasts[horizon, name].variance[outcome.index] for name in (RIVALS[horizon], "HAR")]
         rescaled = [each * (outcome / each).mean() for each in made]
         before, after = (
-            compare([Pair(outcome, model, plain)], scores, horizon=horizon)[0]
+            compare([Pair(outcome, model, plain)], scores, horizon=horizon, guards=False)[0]
             for model, plain in (made, rescaled)
         )
         rows[horizon, RIVALS[horizon]] = [before.effect, after.effect, *after.interval(0.975)]
     return pd.DataFrame(rows, ["As made", "Rescaled", "Lower limit", "Upper limit"]).T
-
-
-def chosen_benchmark(results: Results) -> str:
-    """The benchmark that BIC picks, in words."""
-    return models.name(results.candidates.index[0])
 
 
 def bic_above_best(results: Results) -> pd.DataFrame:
@@ -124,13 +115,13 @@ def slopes(fits: dict[Cell, HarFit]) -> pd.DataFrame:
     rows = {}
     for (horizon, model), fit in fits.items():
         for term in fit.params.index.drop("const"):
-            name, column = statistics.terms()[term], f"h = {horizon} | {model}"
-            text = tables.published().loc[("5", f"{name} | estimate", column), "published"]
+            name, column = thesis.terms()[term], f"h = {horizon} | {model}"
+            text = printed_cells(PUBLISHED).loc[("5", f"{name} | estimate", column), "published"]
             rows[horizon, model, name] = {
                 "estimate": fit.params[term],
                 "error": fit.errors[term],
                 "hac error": fit.hac_errors[term],
-                "printed": Printed.parse(text).value,
+                "printed": printed("5", f"{name} | estimate", column),
                 "printed error": printed("5", f"{name} | s.e.", column),
                 "stars": text.count("*"),
             }
@@ -142,7 +133,7 @@ def schemes(measures: pd.DataFrame) -> pd.DataFrame:
     rows = {"Printed": {h: printed("7", f"h = {h} | HAR", "QLIKE") for h in HORIZONS}}
     gaps = {}
     for name, (refit, look_ahead) in SCHEMES.items():
-        losses = models.scores(measures, models.forecasts(measures, look_ahead=look_ahead, refit=refit))
+        losses = thesis.scores(measures, thesis.forecasts(measures, look_ahead=look_ahead, refit=refit))
         rows[name] = losses["QLIKE"].xs("HAR", level=1).to_dict()
         gaps[name] = distance("7", losses)["gap"]
     return pd.DataFrame(rows).T.rename(columns="h = {}".format).assign(Gap=pd.Series(gaps))
@@ -154,11 +145,10 @@ def on_one_scale(run: Results) -> pd.DataFrame:
     for horizon, rival in RIVALS.items():
         made = {rival: run.forecasts[horizon, rival].variance, "GARCH, iterated": run.garch.total(horizon)}
         if horizon > 1:
-            made["GARCH, scaled"] = models.total(run.garch, horizon, "scaled")
-            made["GARCH, trailing"] = models.total(run.garch, horizon, "trailing")
-            made["GARCH, updated"] = models.total(run.garch, horizon, "updated")
-            made[f"{rival}, updated"] = models.running_sum(run.forecasts[1, rival].variance, horizon)
-        rows |= {(horizon, name): models.score(run.outcomes(horizon), each) for name, each in made.items()}
+            for rule in ("scaled", "trailing", "updated"):
+                made[f"GARCH, {rule}"] = thesis.garch_total(run.garch, horizon, rule)
+            made[f"{rival}, updated"] = thesis.running_sum(run.forecasts[1, rival].variance, horizon)
+        rows |= {(horizon, name): thesis.score(run.outcomes(horizon), each) for name, each in made.items()}
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
@@ -166,7 +156,7 @@ def negative_forecasts(measures: pd.DataFrame, made: dict[Cell, HarForecast]) ->
     """Each scored forecast that is not positive, and what it adds to the mean QLIKE once floored."""
     rows = []
     for (horizon, model), each in made.items():
-        outcome = models.outcomes(measures, horizon)
+        outcome = thesis.outcomes(measures, horizon)
         for day in outcome.index[each.raw[outcome.index] <= 0]:
             added = qlike(outcome[day], RECONSTRUCTION.floor) / len(outcome)
             rows.append([horizon, model, day, each.raw[day], outcome[day], added])
@@ -177,7 +167,7 @@ def negative_forecasts(measures: pd.DataFrame, made: dict[Cell, HarForecast]) ->
 def post_covid(measures: pd.DataFrame) -> pd.DataFrame:
     """HAR-RS from the baseline to the post-COVID check: first its test days change, then its window."""
     later = measures.loc[RECONSTRUCTION.post_covid :]
-    long, short = models.forecasts(measures), models.forecasts(later)
+    long, short = thesis.forecasts(measures), thesis.forecasts(later)
     steps = {
         "Baseline": (measures, long),
         "Later test days": (later, long),
@@ -186,7 +176,7 @@ def post_covid(measures: pd.DataFrame) -> pd.DataFrame:
     rows = {}
     for horizon in HORIZONS:
         for name, (sample, made) in steps.items():
-            outcome = models.outcomes(sample, horizon)
+            outcome = thesis.outcomes(sample, horizon)
             forecast = made[horizon, "HAR-RS"].variance[outcome.index]
             rows[horizon, name] = {
                 "QLIKE": qlike(outcome, forecast).mean(),

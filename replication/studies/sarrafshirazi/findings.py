@@ -1,26 +1,22 @@
 """The thesis's five main findings. Each says that one model forecasts better than another."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache
 from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from replication._support.cache import cached
-from replication.audit.effects import Evidence, Pair, Score, compare
-from replication.audit.findings import Finding, Findings
-from replication.audit.study import Effect
-from replication.evaluation.comparison import diebold_mariano
-from replication.evaluation.losses import qlike, squared_error
+from replication.audit import Effect, Evidence, Finding, Findings, Pair, Score, cached, compare
+from replication.evaluation import diebold_mariano, qlike, squared_error
 from replication.measures.realized import realized_measures
-from replication.models.har.model import Har
-from replication.models.rolling import Rolling
+from replication.models import Har, Schedule, forecast_har
 from replication.studies.race import markets
+from replication.studies.sarrafshirazi import results as thesis
 from replication.studies.sarrafshirazi.design import DATES, HORIZONS, IN_ADVANCE, Design
-from replication.studies.sarrafshirazi.results import Results, models
+from replication.studies.sarrafshirazi.results import REFITS, Results
 from replication.studies.sarrafshirazi.tables import printed
 
 CLAIM = (
@@ -37,7 +33,7 @@ WORDS = {
     "garch_mean": "GARCH's mean",
     "garch_total": "GARCH's total",
 }
-VALUES = {"bitfinex": "Bitfinex", "binance": "Binance", "utc": "UTC", "arma": "ARMA(1,1)"}
+WORDS |= {"bitfinex": "Bitfinex", "binance": "Binance", "utc": "UTC", "arma": "ARMA(1,1)"}
 SCORES = (Score("QLIKE", qlike), Score("squared error", squared_error))
 GARCH_REFIT = 60  # days; a window of six years moves little in two months
 COINS = {"Ethereum Classic": "bitfinex_etcusd_5m", "Litecoin": "bitfinex_ltcusd_5m"}
@@ -46,21 +42,20 @@ STOCKS, TRADING_DAYS = "S&P 500", {1: 1, 7: 5, 30: 22, 90: 66, 180: 132, 360: 26
 WITH_YESTERDAY, UNSIGNED = "HAR with yesterday's variance", "HAR with unsigned jumps"
 NAIVE, NORMAL_95 = "The last 90 days again", 1.96
 
-Reading = dict[str, Any]
-
 
 @dataclass(frozen=True)
 class Market:
-    """One market's daily measures, the days in a window, and the daily returns that GARCH sees."""
+    """One market's daily measures, the returns that GARCH sees, a window's days, and how they were made."""
 
     name: str
     measures: pd.DataFrame
     returns: pd.Series
     window: int
+    settings: dict[str, Any]
 
     def har(self, horizon: int, name: str, design: Design) -> Har:
         """The thesis's regression, in trading days on a stock market."""
-        har = models.regression(horizon, name, design=design)
+        har = thesis.regression(horizon, name, design)
         if self.name != STOCKS:
             return har
         windows = tuple(TRADING_DAYS.get(days, days) for days in har.windows)
@@ -69,8 +64,10 @@ class Market:
     def forecast(self, name: str, horizon: int, design: Design) -> pd.Series:
         """One side of a comparison, made wholly before the period that it is for."""
         days = self.measures
-        if name == "GARCH":
-            return models.total(self._garch(design), horizon, design.garch_total)
+        if name == "GARCH":  # BIC chooses with a constant mean, and its choice is refitted with the design's
+            refit = GARCH_REFIT if design.garch_refit == Design.garch_refit else design.garch_refit
+            garch = thesis.benchmark(self.returns, design.changed(garch_refit=refit), self.window, "constant")
+            return thesis.garch_total(garch, horizon, design.garch_total)
         if name == NAIVE:
             return horizon * days["rv"].dropna().rolling(horizon).mean().reindex(days.index).ffill().shift()
         har = self.har(horizon, {UNSIGNED: "HAR-RS", WITH_YESTERDAY: "HAR"}.get(name, name), design)
@@ -79,24 +76,49 @@ class Market:
         if name == UNSIGNED:  # the smooth part and the rest take the semivariances' places
             smooth = np.minimum(days["bv"], days["rv"])
             days = days.assign(rs_plus=smooth, rs_minus=days["rv"] - smooth)
-        return models.forecast(days, har, design.changed(look_ahead=False), self.window)
-
-    def _garch(self, design: Design) -> Rolling:
-        """BIC chooses with a constant mean, and its choice is then refitted with the reading's mean."""
-        refit = GARCH_REFIT if design.garch_refit == Design.garch_refit else design.garch_refit
-        return models.benchmark(self.returns, design.changed(garch_refit=refit), self.window, "constant")
+        plan = Schedule(self.window, refit=REFITS[design.har_refit])
+        return thesis.usable(forecast_har(days, har, plan), design)
 
 
-def _bitcoin(results: Results, design: Design) -> Market:
-    """The sample and all the days after it. A day with an outage still has its return."""
-    whole = design.changed(end=DATES[1])
-    returns = results.loaded.measures(whole.changed(outages="keep"))["return"]
-    return Market("", results.loaded.measures(whole), returns, len(results.train))
+@dataclass(frozen=True)
+class Sample:
+    """What a question scores: the periods wholly within ``span``, with each model's open settings crossed."""
+
+    markets: list[Market]
+    design: Design
+    span: slice
+    har_settings: list[str]
+    garch_settings: list[str]
 
 
-def _other_markets(results: Results) -> Iterator[Market]:
-    """Last prices on true days. Each market's window is the first half of its days."""
+def _their_days(results: Results) -> Sample:
+    """The thesis's test days. A short run takes one set of prices and one mean for GARCH."""
+    source, design, bitcoin = results.origin, results.design, []
+    full = source.is_books or source.files
+    prices, means = (["clock", "outages"], ["garch_mean"]) if full else ([], [])
+    for settings in design.joint(*(["stand_in"] if source.is_books else []), *prices):
+        whole = design.changed(end=DATES[1], **settings)
+        returns = results.loaded.measures(whole.changed(outages="keep"))["return"]  # GARCH skips no day
+        bitcoin.append(Market("", results.loaded.measures(whole), returns, len(results.train), settings))
+    return Sample(bitcoin, design, slice(None, design.end), ["har_refit", "low_forecasts"], means)
+
+
+def _later_days(results: Results) -> Sample | str:
+    """The days after them, with the window rolling on."""
+    sample, first = _their_days(results), pd.Timestamp(results.design.end) + pd.Timedelta(days=1)
+    if len(sample.markets[0].measures.loc[first:]) < 2 * max(HORIZONS):
+        return "These prices end less than half a year after the sample."
+    return replace(sample, span=slice(first, None))
+
+
+def _other_markets(results: Results) -> Sample | str:
+    """Last prices on true days. Each market's window is the first half of its days.
+
+    Low forecasts are replaced: raised to the floor, a few of them are all that QLIKE would measure.
+    """
     source, variances = results.origin, ["rv", "rs_plus", "rs_minus", "bv"]
+    if source.files:
+        return "Your file holds one asset."
     in_per_cent = {"Ether": markets.coin(source, "ETH")}
     in_per_cent |= {STOCKS: markets.sp500(source)} if source.is_books else {}
     tables = {
@@ -104,8 +126,8 @@ def _other_markets(results: Results) -> Iterator[Market]:
     }
     if source.is_books:
         tables |= {name: realized_measures(source.load(series)) for name, series in COINS.items()}
-    for name, days in tables.items():
-        yield Market(name, days, days["return"], len(days) // 2)
+    others = [Market(name, days, days["return"], len(days) // 2, {}) for name, days in tables.items()]
+    return Sample(others, results.design.changed(low_forecasts="replace"), slice(None), ["har_refit"], [])
 
 
 @dataclass(frozen=True)
@@ -118,139 +140,88 @@ class Comparison:
     rival: str
 
     @property
-    def _has_garch(self) -> bool:
+    def has_garch(self) -> bool:
+        """Whether GARCH takes part."""
         return "GARCH" in (self.model, self.benchmark)
 
-    def saving(self, loss: Callable[[str, str], float]) -> float:
-        """The per cent of the benchmark's QLIKE that the model saves in Table 7 or 9."""
-        table = "9" if self._has_garch else "7"
-        return 100 * (1 - loss(table, self.model) / loss(table, self.benchmark))
+    def saving(self, results: Results | None = None) -> float:
+        """The per cent of the benchmark's QLIKE that the model saves, in ``results`` or else in the print."""
+        table, names = "9" if self.has_garch else "7", (self.model, self.benchmark)
+        if results is None:
+            model, other = (printed(table, f"h = {self.horizon} | {name}", "QLIKE") for name in names)
+        else:
+            model, other = (results.table(table).loc[(self.horizon, name), "QLIKE"] for name in names)
+        return 100 * (1 - model / other)
 
-    def result(self, results: Results) -> float:
-        """That saving in our reconstruction."""
-        return self.saving(lambda table, name: results.tables[table].loc[(self.horizon, name), "QLIKE"])
+    def pairs(self, market: Market, sample: Sample) -> Iterator[Pair]:
+        """One market's forecasts under each reading. Each side is made once, under its own settings."""
+        design, names = sample.design, (self.model, self.benchmark, self.rival)
+        sums = market.har(self.horizon, "HAR", design).targets(market.measures.loc[: sample.span.stop])
+        outcome = sums[sums > 0]
 
-    def _readings(self, results: Results, *, bitcoin: bool) -> list[Reading]:
-        names = ["har_refit", "low_forecasts"] if bitcoin else ["har_refit"]
-        if bitcoin and (results.origin.is_books or results.origin.files):
-            names += ["stand_in"] * results.origin.is_books + ["clock", "outages"]
-            names += ["garch_mean"] * self._has_garch
-        totals = {"garch_total": IN_ADVANCE} if self._has_garch and self.horizon > 1 else {}
-        return results.design.joint(*names, draws=None, **totals)
+        @cache
+        def side(name: str, **settings: Any) -> pd.Series:
+            return market.forecast(name, self.horizon, design.changed(**settings)).loc[sample.span]
 
-    def _on_bitcoin(self, results: Results, span: slice) -> list[Evidence]:
-        known: dict[tuple[str, ...], Market] = {}
-        cases = []
-        for reading in self._readings(results, bitcoin=True):
-            design = results.design.changed(**reading)
-            if (key := (design.stand_in, design.clock, design.outages)) not in known:
-                known[key] = _bitcoin(results, design)
-            cases.append((key, reading))
-        return _evidence(self, known, cases, results.design, span)
+        totals: dict[str, Any] = {"garch_total": IN_ADVANCE} if self.horizon > 1 else {}
+        garch_readings = design.joint(*sample.garch_settings, **totals) if self.has_garch else [{}]
+        for har, garch in product(design.joint(*sample.har_settings), garch_readings):
+            model, other, rival = (side(name, **(garch if name == "GARCH" else har)) for name in names)
+            yield Pair(outcome, model, other, har | market.settings | garch, market.name, rival)
 
-    def support(self, results: Results) -> list[Evidence]:
-        """On the thesis's test days."""
-        return self._on_bitcoin(results, slice(None, results.design.end))
+    @cached
+    def evidence(self, results: Results, sample: Sample) -> list[Evidence]:
+        """Both scores. GARCH is not scored on the S&P 500, whose realized variance omits the night."""
+        scored = [each for each in sample.markets if not (self.has_garch and each.name == STOCKS)]
+        pairs = [pair for market in scored for pair in self.pairs(market, sample)]
+        return compare(pairs, SCORES, horizon=self.horizon, rival=self.rival)
 
-    def later(self, results: Results) -> list[Evidence] | str:
-        """On the days after them, with the window rolling on."""
-        first = pd.Timestamp(results.design.end) + pd.Timedelta(days=1)
-        if len(_bitcoin(results, results.design).measures.loc[first:]) < 2 * max(HORIZONS):
-            return "These prices end less than half a year after the sample."
-        return self._on_bitcoin(results, slice(first, None))
-
-    def elsewhere(self, results: Results) -> list[Evidence] | str:
-        """On other coins and, unless GARCH takes part, on the S&P 500, whose measure omits the night.
-
-        Low forecasts are replaced: raised to the floor, a few of them are all that QLIKE would measure.
-        """
-        if results.origin.files:
-            return "Your file holds one asset."
-        others = {
-            each.name: each
-            for each in _other_markets(results)
-            if not (self._has_garch and each.name == STOCKS)
-        }
-        cases = list(product(others, self._readings(results, bitcoin=False)))
-        return _evidence(self, others, cases, results.design.changed(low_forecasts="replace"), slice(None))
+    def finding(self, **words: Any) -> Finding:
+        """The comparison as a finding, with its title and its other ``words``."""
+        return Finding(
+            unit="Per cent of QLIKE saved",
+            printed=self.saving(),
+            result=self.saving,
+            evidence=self.evidence,
+            support=_their_days,
+            later=_later_days,
+            elsewhere=_other_markets,
+            **words,
+        )
 
 
-@cached
-def _evidence(
-    pair: Comparison, known: dict[Any, Market], cases: list[tuple[Any, Reading]], base: Design, span: slice
-) -> list[Evidence]:
-    """Score the periods that lie wholly within ``span``. A case is a market's key and a reading."""
-    made: dict[tuple[Any, ...], pd.Series] = {}
-    outcomes, pairs = {}, []
-    for key, market in known.items():
-        sums = market.har(pair.horizon, "HAR", base).targets(market.measures.loc[: span.stop])
-        outcomes[key] = sums[sums > 0]
-    for key, reading in cases:
-        design, sides = base.changed(**reading), []
-        for name in (pair.model, pair.benchmark, pair.rival):
-            own = ("garch_mean", "garch_total") if name == "GARCH" else ("har_refit", "low_forecasts")
-            if (side := (key, name, *map(reading.get, own))) not in made:
-                made[side] = known[key].forecast(name, pair.horizon, design).loc[span]
-            sides.append(made[side])
-        words = {name: VALUES.get(value, value) for name, value in reading.items()}
-        pairs.append(Pair(outcomes[key], sides[0], sides[1], words, known[key].name, sides[2]))
-    return compare(pairs, SCORES, horizon=pair.horizon, rival=pair.rival)
-
-
-def _finding(key: str, title: str, claim: str, where: str, pair: Comparison, error: str = "") -> Finding:
-    return Finding(
-        key=key,
-        title=title,
-        claim=claim,
-        where=where,
-        unit="Per cent of QLIKE saved",
-        printed=pair.saving(lambda table, name: printed(table, f"h = {pair.horizon} | {name}", "QLIKE")),
-        result=pair.result,
-        support=pair.support,
-        later=pair.later,
-        elsewhere=pair.elsewhere,
-        error=error,
-    )
-
-
-_downside = partial(Comparison, "HAR-RS", "HAR", rival=WITH_YESTERDAY)
 FINDINGS = (
-    _finding(
-        "jumps-day",
-        "HAR with jumps beats plain HAR a day ahead",
-        "A day ahead, HAR-J, which separates jumps from smooth variation, beats plain HAR.",
-        "Abstract, §5.3 and Table 7",
-        Comparison("HAR-J", "HAR", 1, UNSIGNED),
+    Comparison("HAR-J", "HAR", 1, UNSIGNED).finding(
+        key="jumps-day",
+        title="HAR with jumps beats plain HAR a day ahead",
+        claim="A day ahead, HAR-J, which separates jumps from smooth variation, beats plain HAR.",
+        where="Abstract, §5.3 and Table 7",
     ),
-    _finding(
-        "downside-week",
-        "HAR with falls beats plain HAR a week ahead",
-        "A week ahead, HAR-RS, which separates falls from rises, beats plain HAR.",
-        "Abstract, §5.3 and Table 7",
-        _downside(7),
+    Comparison("HAR-RS", "HAR", 7, WITH_YESTERDAY).finding(
+        key="downside-week",
+        title="HAR with falls beats plain HAR a week ahead",
+        claim="A week ahead, HAR-RS, which separates falls from rises, beats plain HAR.",
+        where="Abstract, §5.3 and Table 7",
     ),
-    _finding(
-        "downside-month",
-        "HAR with falls beats plain HAR a month ahead",
-        "A month ahead, HAR-RS, which separates falls from rises, beats plain HAR.",
-        "Abstract, §5.3 and Table 7",
-        _downside(30),
+    Comparison("HAR-RS", "HAR", 30, WITH_YESTERDAY).finding(
+        key="downside-month",
+        title="HAR with falls beats plain HAR a month ahead",
+        claim="A month ahead, HAR-RS, which separates falls from rises, beats plain HAR.",
+        where="Abstract, §5.3 and Table 7",
     ),
-    _finding(
-        "har-day",
-        "HAR with jumps beats GARCH a day ahead",
-        "A day ahead, HAR-J beats GARCH.",
-        "Abstract, §5.5 and Table 9",
-        Comparison("HAR-J", "GARCH", 1, "HAR"),
+    Comparison("HAR-J", "GARCH", 1, "HAR").finding(
+        key="har-day",
+        title="HAR with jumps beats GARCH a day ahead",
+        claim="A day ahead, HAR-J beats GARCH.",
+        where="Abstract, §5.5 and Table 9",
     ),
-    _finding(
-        "garch-quarter",
-        "GARCH beats HAR with falls a quarter ahead",
-        "A quarter ahead, GARCH beats HAR-RS.",
-        "Abstract, §5.5 and Table 9",
-        Comparison("GARCH", "HAR-RS", 90, NAIVE),
-        "Table 9 gives GARCH's squared and absolute errors on the scale of one day, and HAR's on that of a "
-        "sum of days. QLIKE, from which the thesis argues, is unaffected.",
+    Comparison("GARCH", "HAR-RS", 90, NAIVE).finding(
+        key="garch-quarter",
+        title="GARCH beats HAR with falls a quarter ahead",
+        claim="A quarter ahead, GARCH beats HAR-RS.",
+        where="Abstract, §5.5 and Table 9",
+        error="Table 9 gives GARCH's squared and absolute errors on the scale of one day, and HAR's on that "
+        "of a sum of days. QLIKE, from which the thesis argues, is unaffected.",
     ),
 )
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from replication.data.bars import splice
@@ -26,12 +27,13 @@ def on_late_clock(bars: pd.DataFrame, repaired: str = RECONSTRUCTION.clock_repai
     a stamp are dropped: an hour each spring, and four hours at the repair.
     """
     repair = pd.Timestamp(f"{repaired} 08:01", tz="UTC")
-    early = bars[bars.index < repair]
+    early = bars.iloc[: bars.index.searchsorted(repair)]
     # The offset changes only on the hour, and converting hours is sixty times cheaper than minutes.
-    places, hours = early.index.floor("h").factorize()
+    hours = pd.date_range(bars.index[0].floor("h"), repair, freq="h", unit=bars.index.unit)
     shifted = hours.tz_localize(None).tz_localize("America/New_York", ambiguous=True, nonexistent="NaT")
-    late = early.set_axis(early.index + (shifted.tz_convert("UTC") - hours)[places])
-    return pd.concat([late[late.index < repair], bars[bars.index >= repair]])
+    bars_in_hour = np.diff(early.index.searchsorted(hours), append=len(early))
+    late = early.set_axis(early.index + (shifted - hours).repeat(bars_in_hour))
+    return pd.concat([late[late.index < repair], bars.iloc[len(early) :]])
 
 
 def daily_measures(bars: pd.DataFrame, *, design: Design = RECONSTRUCTION, **options: Any) -> pd.DataFrame:
@@ -93,8 +95,8 @@ class Minutes:
         fewest = math.ceil(
             max((design.averages[-1] + 3 * longest + 10) / share, (longest + 30) / (1 - share))
         )
-        stamps = self.stamped(design).loc[design.post_covid :].index
-        if (days := stamps.normalize().nunique()) < fewest:
+        bars_by_day = self.stamped(design).loc[design.post_covid :].resample("D").size()
+        if (days := np.count_nonzero(bars_by_day)) < fewest:
             raise InputError(
                 f"the Sarrafshirazi study needs at least {fewest} days with prices between "
                 f"{design.post_covid} and {design.end} (its settings post_covid and end); these have {days}"

@@ -1,38 +1,20 @@
 """Our results, entered against the printed numbers."""
 
-from functools import cache
 from pathlib import Path
 
 import pandas as pd
 
-from replication.audit.ledger import Function, Ledger
+from replication.audit import Ledger
 from replication.audit.printed import printed_cells
 from replication.studies.sarrafshirazi.design import HORIZONS
-from replication.studies.sarrafshirazi.results import Results, models, statistics
+from replication.studies.sarrafshirazi.results import SCENARIOS, TABLES, Results, terms
 
 PUBLISHED = Path(__file__).with_name("published.csv")
-COMPUTED_BY: dict[str, Function] = {
-    "1": statistics.prices_and_returns,
-    "2": statistics.input_statistics,
-    "3": statistics.series_tests,
-    "4": statistics.correlations,
-    "5": statistics.coefficients,
-    "6": statistics.residual_tests,
-    "7": models.scores,
-    "8": statistics.robustness,
-    "9": statistics.against_garch,
-}
-
-
-@cache
-def published() -> pd.DataFrame:
-    """The printed numbers, by table, row and column."""
-    return printed_cells(PUBLISHED).query("kind != 'label'").sort_index()
 
 
 def printed(table: str, row: str, column: str) -> float:
     """One printed number."""
-    return float(published().loc[(table, row, column), "value"])
+    return float(printed_cells(PUBLISHED).loc[(table, row, column), "value"])
 
 
 def labelled(frame: pd.DataFrame) -> pd.DataFrame:
@@ -40,15 +22,9 @@ def labelled(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.rename(index={horizon: f"h = {horizon}" for horizon in HORIZONS}, level=0)
 
 
-def flattened(frame: pd.DataFrame) -> pd.DataFrame:
-    """The frame with its rows named as in the ledger."""
-    rows = [" | ".join(row) if isinstance(row, tuple) else row for row in labelled(frame).index]
-    return frame.set_axis(rows)
-
-
 def loss_changes(robustness: pd.DataFrame) -> dict[str, float]:
     """The changes in per cent that the thesis's prose reads off its Table 8."""
-    baseline, coarse, post = (robustness[name] for name in statistics.SCENARIOS)
+    baseline, coarse, post = (robustness[name] for name in SCENARIOS)
     rise, fall = 100 * (coarse / baseline - 1), 100 * (1 - post / baseline)
     return {
         "QLIKE change at 10 minutes, HAR-J, h = 1": rise[1, "HAR-J"],
@@ -77,14 +53,14 @@ def key_numbers(results: Results) -> dict[str, float | str]:
         "Forecast days": len(test),
         "First forecast day": f"{test.index[0]:%F}",
         **loss_changes(results.robustness),
-        "Benchmark chosen by BIC": models.name(results.candidates.index[0]),
+        "Benchmark chosen by BIC": results.chosen,
     }
 
 
 def fill(ledger: Ledger, results: Results) -> None:
     """Enter every printed number, and mark those that repeat another or could hardly differ."""
     for number, table in results.tables.items():
-        ledger.put_table(number, labelled(table), by=COMPUTED_BY[number])
+        ledger.put_table(number, labelled(table), by=getattr(Results, TABLES[number]))
     for row, value in key_numbers(results).items():
         ledger.put("text", row, "Value", value, by=key_numbers)
 
@@ -94,7 +70,7 @@ def fill(ledger: Ledger, results: Results) -> None:
     ledger.uninformative("2", rows="J⁺", columns="Min|Median")
     ledger.uninformative("2", rows="J⁻", columns="Max")
     ledger.uninformative("3", rows="ADF|KPSS|Phillips", columns="P.value")  # R prints no less than 0.01
-    for name in statistics.terms().values():
+    for name in terms().values():
         ledger.uninformative("4", rows=f"^{name}$", columns=f"^{name}$")
     ledger.uninformative("6", rows="h = (7|30|90) ", columns="LB|ARCH")  # the overlap all but forces them
     ledger.uninformative("6", columns="Shapiro")  # these and the next are below 1e-30

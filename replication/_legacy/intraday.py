@@ -1,4 +1,7 @@
-"""What earlier releases offered with Sarrafshirazi's study, and the book no longer uses."""
+"""What earlier releases offered with the two studies of intraday prices, and the book no longer uses.
+
+:func:`last_days` belongs to that of Marmdal and Törnqvist, and the rest to Sarrafshirazi's.
+"""
 
 from dataclasses import dataclass
 from itertools import product
@@ -11,14 +14,15 @@ from replication.evaluation.comparison import model_confidence_set
 from replication.evaluation.losses import qlike, squared_error
 from replication.models.har.model import forecast_har
 from replication.models.rolling import Rolling
+from replication.studies.marmdal import results as marmdal
+from replication.studies.sarrafshirazi import results as thesis
 from replication.studies.sarrafshirazi.design import HORIZONS, RECONSTRUCTION, Design
 from replication.studies.sarrafshirazi.extras import on_one_scale, printed
 from replication.studies.sarrafshirazi.findings import excess_loss
-from replication.studies.sarrafshirazi.results import Results, models, statistics
-from replication.studies.sarrafshirazi.results.models import MODELS
+from replication.studies.sarrafshirazi.results import COMPONENTS, MODELS, Results
 from replication.studies.sarrafshirazi.sample import Minutes
 
-VARIANCES = ["rv", "jump", *statistics.COMPONENTS]
+VARIANCES = ["rv", "jump", *COMPONENTS]
 LAWS = {"ged": "GARCH-GED", "t": "GARCH-t", "normal": "GARCH-N"}
 IN_ADVANCE = ("iterated", "scaled")
 # Realized variance with stand_in=binance over Bitstamp's, by month, from last prices on UTC days. Bitstamp's
@@ -34,6 +38,11 @@ OVER_BITSTAMP = {
     "2018-03": 1.04,
     "2018-04": 1.05,
 }
+
+
+def last_days(days: pd.DataFrame, mean: str = "arma") -> tuple[marmdal.Forecasts, dict[str, Rolling]]:
+    """The corrected forecasts of the last 50 of any ``days``."""
+    return marmdal.hold(days, marmdal.corrected(marmdal.Design(mean=mean)))
 
 
 def _scaled(measures: pd.DataFrame, factors: pd.Series) -> pd.DataFrame:
@@ -67,7 +76,7 @@ def fitted_to_print(run: Results) -> Results:
 
 def fitted_factors(measures: pd.DataFrame) -> dict[str, pd.Series]:
     """Factors by day that bring the training days into line with three numbers of Table 2."""
-    rv = models.training(measures)["rv"].dropna()
+    rv = thesis.training(measures)["rv"].dropna()
     quarter = rv.loc[: rv.rolling(90).mean().idxmax()].iloc[-90:]
     peak = rv.drop(quarter.index).nlargest(1)
     rest = rv.drop(quarter.index.union(peak.index))
@@ -104,12 +113,12 @@ def level_shifts(run: Results) -> pd.DataFrame:
     for horizon in HORIZONS:
         column = shifts[f"h = {horizon}"] = {}
         for name, sample in run.samples.items():
-            made = forecast_har(sample, models.regression(horizon, "HAR"), models.schedule(sample))
+            made = forecast_har(sample, thesis.regression(horizon, "HAR"), thesis.schedule(sample))
             loss = printed("8", f"h = {horizon} | HAR", name)
-            column[f"HAR, {name}"] = _level_shift(models.outcomes(sample, horizon), made.variance, loss)
+            column[f"HAR, {name}"] = _level_shift(thesis.outcomes(sample, horizon), made.variance, loss)
         column["GARCH"] = _level_shift(
-            models.outcomes(run.measures, horizon),
-            models.total(run.garch, horizon, "updated"),
+            thesis.outcomes(run.measures, horizon),
+            thesis.garch_total(run.garch, horizon, "updated"),
             printed("9", f"h = {horizon} | GARCH", "QLIKE"),
         )
     return pd.DataFrame(shifts)
@@ -121,9 +130,9 @@ def race(measures: pd.DataFrame, garch: dict[str, Rolling], *, seed: int = 0) ->
     Low HAR forecasts are replaced by the package's rule and counted. Bootstrap blocks are on average at
     least as long as the horizon.
     """
-    made, parts = models.forecasts(measures), {}
+    made, parts = thesis.forecasts(measures), {}
     for horizon in HORIZONS:
-        outcome = models.outcomes(measures, horizon)
+        outcome = thesis.outcomes(measures, horizon)
         columns = {model: made[horizon, model].variance for model in MODELS}
         columns |= {name: rolled.total(horizon) for name, rolled in garch.items()}
         forecasts = pd.DataFrame(columns).loc[outcome.index]
@@ -145,9 +154,9 @@ def race(measures: pd.DataFrame, garch: dict[str, Rolling], *, seed: int = 0) ->
 
 def race_of_laws(measures: pd.DataFrame, refit: int = 1) -> pd.DataFrame:
     """The race against GARCH(1,1) under each of ``LAWS``."""
-    returns, plan = measures["return"], models.schedule(measures, refit)
+    returns, plan = measures["return"], thesis.schedule(measures, refit)
     garch = {
-        name: models.rolled(returns, "garch", law, "constant", plan, max(HORIZONS))
+        name: thesis.rolled(returns, "garch", law, "constant", plan, max(HORIZONS))
         for law, name in LAWS.items()
     }
     return race(measures, garch)
@@ -171,7 +180,7 @@ def whole_comparison(run: Results) -> pd.DataFrame:
         found = run.under(price=price, clock=clock, garch_errors=law, low_forecasts="replace")
         for rule, horizon in product(IN_ADVANCE, HORIZONS):
             duel, outcome = found.duel(horizon, rule), found.outcomes(horizon)
-            level = models.total(found.garch, horizon, rule)[outcome.index].mean() / outcome.mean()
+            level = thesis.garch_total(found.garch, horizon, rule)[outcome.index].mean() / outcome.mean()
             effect = excess_loss(duel, horizon)._asdict()
             rows[rule, horizon, price, clock, law] = {**duel.mean(), **effect, "level": level}
     frame = pd.DataFrame.from_dict(rows, orient="index")
@@ -180,12 +189,5 @@ def whole_comparison(run: Results) -> pd.DataFrame:
 
 def daily_tables(measures: pd.DataFrame, design: Design = RECONSTRUCTION) -> dict[str, pd.DataFrame]:
     """Tables 2 to 7 from daily measures alone, for a reader who has those and no minute prices."""
-    train, fits = models.training(measures, design=design), models.fits(measures, design=design)
-    return {
-        "2": statistics.input_statistics(train, design),
-        "3": statistics.series_tests(train["rv"], design),
-        "4": statistics.correlations(train, design),
-        "5": statistics.coefficients(fits, design),
-        "6": statistics.residual_tests(fits, design),
-        "7": models.scores(measures, models.forecasts(measures, design=design), design=design),
-    }
+    run = Results(measures, measures, design)  # the coarse measures enter only Table 8
+    return {number: run.table(number) for number in "234567"}
