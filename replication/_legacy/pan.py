@@ -1,7 +1,5 @@
 """What earlier releases of the chapter on Pan (2026) offered, and nothing of ours uses now."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 from arch.univariate import GARCH as ARCH_GARCH
@@ -9,25 +7,18 @@ from arch.univariate import ZeroMean
 
 from replication.evaluation.comparison import diebold_mariano, model_confidence_set
 from replication.evaluation.losses import qlike_score, squared_error
-from replication.studies.pan.design import (
-    CORRECTED,
-    GARCH,
-    KERNEL_GARCH,
-    KLEMELA_DECAYS,
-    RECONSTRUCTION,
-    Design,
-)
+from replication.studies.pan import design as paper
+from replication.studies.pan import results as study
+from replication.studies.pan.design import GARCH, KERNEL_GARCH, Design
 from replication.studies.pan.extras import RUNNING_MEAN, lead, running_mean
-from replication.studies.pan.results import Results
-from replication.studies.pan.results.comparisons import Comparison, score_quantiles
-from replication.studies.pan.results.estimates import STARTS, stopping_point, variances
+from replication.studies.pan.results import Comparison, Results
 
 DESIGNS = {
-    "Ours": RECONSTRUCTION,
-    "No look-ahead": CORRECTED,
+    "Ours": paper.RECONSTRUCTION,
+    "No look-ahead": paper.CORRECTED,
     "Ranked afresh": Design(ranks="past"),
     "Tuned from t₀": Design(tune_early=False),
-    "Early start": Design(start=60, decays=KLEMELA_DECAYS),
+    "Early start": Design(start=60, decays=paper.KLEMELA_DECAYS),
     "Late start": Design(start=365),
 }
 
@@ -44,7 +35,7 @@ def leads(results: Results) -> pd.DataFrame:
         races |= {f"{p:.0%} VaR, {span}, {name}": race for name, race in inversions.items()}
     rows = {}
     for name, race in races.items():
-        kernel = results.var_kernel if "VaR" in name else KERNEL_GARCH
+        kernel = results.design.var_kernel if "VaR" in name else KERNEL_GARCH
         rows[name] = lead(race.losses[kernel], race.losses[GARCH], race.horizon)
     return pd.DataFrame.from_dict(rows, orient="index")
 
@@ -67,12 +58,11 @@ def verdicts_by_design(results: Results) -> pd.DataFrame:
 
 def without_residuals(results: Results, first: str, last: str) -> dict[str, Comparison]:
     """The one-day 1% value at risk, when neither model's residuals of these dates enter its quantile."""
-    race, kernel = results.one_day, results.var_kernel
-    days = race.target.index.to_series()
-    kept = ~days.between(first, last)
-    candidates = {kernel: race.candidates[kernel].where(kept, axis=0)}
-    blanked = replace(race, forecasts=race.forecasts.where(kept, axis=0), candidates=candidates)
-    return score_quantiles(results.returns, blanked, kernel, 0.01, results.design)
+    race = results.one_day
+    kept = ~race.target.index.to_series().between(first, last)
+    sides = race.forecasts[[GARCH]], race.candidates[results.design.var_kernel]
+    garch, family = (side.where(kept, axis=0) for side in sides)
+    return study.score_quantiles(results.returns, 1, garch, family, 0.01, results.design)
 
 
 def arch_estimates(returns: pd.Series) -> pd.Series:
@@ -87,8 +77,8 @@ def stalled_forecasts(returns: pd.Series, kind: str, first: int, refit: int) -> 
     values, forecasts = returns.to_numpy(dtype=float, copy=True), np.full(len(returns), np.nan)
     for day in range(first, len(returns), refit):
         known = returns.iloc[:day]
-        params = stopping_point(known, STARTS[kind]).to_numpy(copy=True)
-        forecasts[day : day + refit] = variances(params, values, known.var(ddof=0))[day : day + refit]
+        params = study.stopping_point(known, study.STARTS[kind]).to_numpy(copy=True)
+        forecasts[day : day + refit] = study.variances(params, values, known.var(ddof=0))[day : day + refit]
     return pd.Series(forecasts, returns.index)
 
 

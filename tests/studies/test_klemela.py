@@ -219,6 +219,12 @@ def test_the_findings_score_the_papers_days_and_the_later_ones_apart(short):
     assert set(found.evidence["variance", "support"][0].readings.index.unique("ranks")) == {"past", "frozen"}
 
 
+def test_the_later_days_do_not_admit_a_reading_for_which_the_sample_is_too_short(short):
+    brief = short.under(first=f"{short.close.index[-800]:%Y-%m-%d}", bandwidths=(0.4, 0.6), refit=250)
+    readings = findings.evidence(brief, "support")["variance"][0].readings
+    assert set(readings.index.unique("start")) == {"250"}
+
+
 def test_the_later_returns_get_back_their_mean(monkeypatch):
     close = daily(400)["close"]
     logs = np.log(close).diff().dropna()

@@ -10,9 +10,8 @@ from replication.cli import app
 from replication.data.reading import read_prices
 from replication.data.source import Source
 from replication.studies import pan
-from replication.studies.pan import design, extras, findings, sample
+from replication.studies.pan import design, extras, findings, results, sample
 from replication.studies.pan.design import GARCH, HESTON_NANDI, KERNEL_GARCH
-from replication.studies.pan.results import comparisons, compute, estimates
 
 PUBLISHED_CELLS = 42
 
@@ -27,9 +26,9 @@ def write(folder, text, name="prices.csv"):
     return folder / name
 
 
-def races(results):
-    tails = [race for inversions in results.var.values() for race in inversions.values()]
-    return [results.one_day, results.tenth_day, results.ten_day_sum, *tails]
+def races(study):
+    tails = [race for inversions in study.var.values() for race in inversions.values()]
+    return [study.one_day, study.tenth_day, study.ten_day_sum, *tails]
 
 
 def test_the_short_form_fills_every_cell_and_says_it_is_simulated(short):
@@ -49,7 +48,7 @@ def test_every_forecast_made_after_the_start_is_scored(short):
 def test_only_the_fitted_state_lets_a_later_price_move_a_forecast(short, choice, moves):
     prices, day = short.prices.iloc[:700], 500
     shocked = prices * np.where(np.arange(len(prices)) > day, 0.7, 1)
-    before, after = (races(compute(each, choice, short=True)) for each in (prices, shocked))
+    before, after = (races(results.compute(each, choice, short=True)) for each in (prices, shocked))
     for one, other in zip(before, after, strict=True):
         # Return number `day` is the shocked one; these forecasts were all made before it was seen.
         one_made, other_made = (race.forecasts.iloc[: day + one.horizon] for race in (one, other))
@@ -125,13 +124,13 @@ def test_a_trailing_record_follows_the_bandwidth_with_the_least_recent_loss(shor
 def test_the_searchs_likelihood_is_the_engines(short):
     values = short.returns.to_numpy(copy=True)
     for fit in short.fits.values():
-        params = fit.params.reindex(estimates.NAMES).dropna().to_numpy(copy=True)
-        ours = estimates.negative_likelihood(params, values, fit.variance.iloc[0])
+        params = fit.params.reindex(results.NAMES).dropna().to_numpy(copy=True)
+        ours = results.negative_likelihood(params, values, fit.variance.iloc[0])
         assert -ours == pytest.approx(extras.bare_likelihood(fit))
 
 
 def test_no_number_or_cause_of_the_ledger_rests_on_where_scipy_stops(source, monkeypatch):
-    monkeypatch.setattr(estimates, "stopping_point", None)
+    monkeypatch.setattr(results, "stopping_point", None)
     ledger = pan.run(source).ledger
     assert set(ledger.loc[ledger["table"] == "2", "cause"]) == {"search"}
 
@@ -163,7 +162,8 @@ def test_a_window_forgets_the_days_before_it(short):
     altered = returns * np.where(np.arange(len(returns)) < 100, 3, 1)
 
     def last(values, window):
-        return comparisons.refitted(values, "garch", short.design.changed(window=window))["next"].iloc[-1]
+        schedule = short.design.changed(window=window).schedule
+        return results.refits(values, "garch", schedule, 1).forecast().iloc[-1]
 
     assert last(altered, 365) == pytest.approx(last(returns, 365), rel=1e-3)
     assert last(altered, 0) != pytest.approx(last(returns, 0), rel=1e-2)
@@ -171,27 +171,33 @@ def test_a_window_forgets_the_days_before_it(short):
         short.under(window=10)
 
 
+def past_only(returns, aim, base, readings, p=None):
+    return [each for _, each in findings.past_only(returns, aim, base, readings, p)]
+
+
 def test_the_joint_readings_are_the_study_without_look_ahead(short):
     changes = {"window": 365, "ranks": "past", "state_day": "same", "first_pairs": 60, "tune_early": False}
-    designs = [short.design.changed(**changes), short.design.changed(bandwidth_rule="reference")]
-    quantiles = iter(comparisons.past_only(short.returns, "next", designs, 0.01))
-    for place, each in enumerate(designs):
-        study = short.under(each, look_ahead=False)
-        aims = {"next": study.one_day, "last": study.tenth_day, "sum": study.ten_day_sum}
-        pairs = [(comparisons.past_only(short.returns, aim, designs)[place], aims[aim]) for aim in aims]
-        for table, comparison in pairs + [(next(quantiles), tail) for tail in study.var[0.01, 1].values()]:
-            wanted = comparison.forecasts.loc[comparison.losses.index, [KERNEL_GARCH, GARCH]]
-            np.testing.assert_allclose(table[["kernel", "garch"]], wanted, rtol=1e-8)
+    readings = [changes, {"bandwidth_rule": "reference"}]
+    studies = [short.under(**reading, look_ahead=False) for reading in readings]
+    for aim, p, wanted in [
+        ("next", None, [study.one_day for study in studies]),
+        ("last", None, [study.tenth_day for study in studies]),
+        ("sum", None, [study.ten_day_sum for study in studies]),
+        ("next", 0.01, [tail for study in studies for tail in study.var[0.01, 1].values()]),
+    ]:
+        for pair in zip(past_only(short.returns, aim, short.design, readings, p), wanted, strict=True):
+            scored = (each.forecasts.loc[each.losses.index, [KERNEL_GARCH, GARCH]] for each in pair)
+            np.testing.assert_allclose(*scored, rtol=1e-8)
 
 
 @pytest.mark.parametrize(("aim", "p", "horizon"), [("next", None, 1), ("sum", None, 10), ("next", 0.01, 1)])
 def test_no_forecast_of_the_findings_sees_a_later_return(short, aim, p, horizon):
     returns = short.returns.iloc[:600]
     shocked = returns.mask(returns.index == returns.index[400], -0.3)
-    before, after = (comparisons.past_only(each, aim, [short.design], p)[0] for each in (returns, shocked))
+    before, after = (past_only(each, aim, short.design, [{}], p)[0].forecasts for each in (returns, shocked))
     last = returns.index[400 + horizon - 1]
     np.testing.assert_allclose(before.loc[:last], after.loc[:last], rtol=1e-5)
-    assert not np.allclose(before["kernel"], after["kernel"])
+    assert not np.allclose(*(each[KERNEL_GARCH].dropna() for each in (before, after)))
 
 
 def test_later_scores_only_returns_after_the_sample(short):

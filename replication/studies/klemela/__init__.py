@@ -3,12 +3,11 @@
 from pathlib import Path
 
 from replication.audit.study import Study
-from replication.data.source import Source
 from replication.studies.klemela.causes import explain
 from replication.studies.klemela.claims import decide
 from replication.studies.klemela.design import ANY_DAY, Design
 from replication.studies.klemela.findings import CLAIM, FINDINGS, WORDS, headline, summarise
-from replication.studies.klemela.results import Results, compute
+from replication.studies.klemela.results import compute
 from replication.studies.klemela.sample import load
 from replication.studies.klemela.tables import fill
 
@@ -38,8 +37,4 @@ STUDY = Study(
     further_series=("oxfordman_realized_1d",),
     adapt=lambda source: {"first": ANY_DAY[0], "last": ANY_DAY[1]} if source.files else {},
 )
-
-
-def run(source: Source, design: Design | None = None) -> Results:
-    """Replicate the paper, on the S&P 500 or on the whole of the user's daily file."""
-    return STUDY.run(source, design)
+run = STUDY.run

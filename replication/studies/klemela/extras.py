@@ -13,7 +13,7 @@ from replication.evaluation.losses import squared_error
 from replication.models.kernel.regression import REFERENCE
 from replication.models.selection import aggregate
 from replication.models.smoothers import ewma_candidates
-from replication.studies.klemela.design import RECONSTRUCTION, YEAR, autumn
+from replication.studies.klemela.design import GARCH, KERNEL_GARCH, RECONSTRUCTION, YEAR, autumn
 from replication.studies.klemela.findings import SCORES, joint_readings
 from replication.studies.klemela.results import (
     Comparison,
@@ -101,13 +101,11 @@ def sensitivity(returns: pd.Series) -> pd.DataFrame:
 
 def garch_state(results: Results) -> list[Evidence]:
     """Kernel (GARCH) against GARCH on the paper's sample, over the joint readings of the findings."""
-    returns, squares, pairs = results.returns, results.returns**2, []
-    for reading, settings in joint_readings(results.design, returns):
-        plan = reading.daily
-        garch = refits(returns, plan.first_fit, refit=plan.refit).forecast()
-        kernel = cross_validate(candidates(returns, plan, variance=garch), returns, plan.start).forecast
-        pairs.append(Pair(squares, kernel.iloc[plan.start :], garch, settings))
-    return compare(pairs, SCORES)
+    squares, pairs = results.returns**2, []
+    for reading, settings in joint_readings(results.design, results.returns):
+        forecasts = compare_variances(results.returns, reading.daily, 1).forecasts
+        pairs.append(Pair(squares, forecasts[KERNEL_GARCH], forecasts[GARCH], settings))
+    return compare(pairs, SCORES, guards=False)
 
 
 def answered(scores: list[Evidence]) -> dict[str, str]:

@@ -4,7 +4,7 @@ All are about the kernel that the abstract describes, whose volatility state is 
 window is no reading, because section 5 says that every predictor uses all the days so far.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -19,16 +19,9 @@ from replication.audit.study import Effect
 from replication.evaluation.losses import qlike_score, quantile_loss, squared_error
 from replication.evaluation.subperiods import loss_saved
 from replication.measures.daily import net_returns
-from replication.studies.klemela.design import EMPIRICAL, RECONSTRUCTION, STUDENT, YEAR, Design
-from replication.studies.klemela.results import (
-    Results,
-    best_quantile,
-    candidates,
-    compare_quantiles,
-    cross_validate,
-    quantiles,
-    refits,
-)
+from replication.studies.klemela import results as study
+from replication.studies.klemela.design import EMPIRICAL, KERNEL, RECONSTRUCTION, STUDENT, YEAR, Design
+from replication.studies.klemela.results import Results
 from replication.studies.klemela.sample import continued, foreign_indices
 
 SCORES = (Score("squared error", squared_error), Score("QLIKE", qlike_score, relative=False))
@@ -52,21 +45,18 @@ def joint_readings(design: Design, returns: pd.Series) -> Iterator[tuple[Design,
 
 def _pairs(market: str, returns: pd.Series, design: Design, days: slice) -> Iterator[tuple[str, Pair]]:
     """Each comparison's pairs on one market. A side is computed once, however many readings share it."""
-    squares, p, first = returns**2, design.tail, design.daily.first_fit
-    running_mean, running_quantile = (
-        squares.expanding().mean().shift(),
-        returns.expanding().quantile(p).shift(),
-    )
+    squares, plan, p = returns**2, design.daily, design.tail
+    running_mean = squares.expanding().mean().shift()
+    running_quantile = returns.expanding().quantile(p).shift()
 
     @cache
     def candidate(name: str, residuals: str, **settings: Any) -> Any:
         """A model's variances or, given a kind of residuals, its quantiles; a kernel's for each bandwidth."""
         if residuals:
-            return quantiles(returns, candidate(name, "", **settings), design.daily, residuals, p, design.nu)
+            return study.quantiles(returns, candidate(name, "", **settings), plan, residuals, p, design.nu)
         if name == "kernel":
-            plan = replace(design.daily, ranks=settings["ranks"])
-            return candidates(returns, plan, trend=settings["trend"])
-        return refits(returns, first, name, **settings).forecast()
+            return study.candidates(returns, replace(plan, ranks=settings["ranks"]), trend=settings["trend"])
+        return study.refits(returns, plan.first_fit, name, **settings).forecast()
 
     @cache
     def garch(kind: str, start: int, residuals: str = "", **settings: Any) -> pd.Series:
@@ -75,25 +65,21 @@ def _pairs(market: str, returns: pd.Series, design: Design, days: slice) -> Iter
     @cache
     def kernel(ranks: str, widths: tuple, start: int, residuals: str = "", trend: bool = True) -> pd.Series:
         grid = candidate("kernel", residuals, ranks=ranks, trend=trend)[list(widths)]
-        chosen = best_quantile(grid, returns, start, p) if residuals else cross_validate(grid, returns, start)
-        return chosen.forecast.iloc[start:].loc[days]
+        choose = partial(study.best_quantile, p=p) if residuals else study.cross_validate
+        return choose(grid, returns, start).forecast.iloc[start:].loc[days]
 
-    for reading, settings in joint_readings(design, returns):
-        start, model = reading.start, partial(kernel, reading.ranks, reading.daily.bandwidths, reading.start)
-        plain, gjr = (
-            partial(garch, "garch", start, refit=reading.refit),
-            partial(garch, "gjr", start, refit=QUARTER),
-        )
+    for reading, settings in joint_readings(design, returns.loc[: days.stop]):
+        model = partial(kernel, reading.ranks, reading.daily.bandwidths, reading.start)
+        plain = partial(garch, "garch", reading.start, refit=reading.refit)
+        gjr = partial(garch, "gjr", reading.start, refit=QUARTER)
         yield "variance", Pair(squares, model(), plain(), settings, market, gjr(), running_mean)
         for kind in (STUDENT, EMPIRICAL):
             named = settings | {"residuals": kind}
-            yield (
-                "quantile",
-                Pair(returns, model(kind), plain(kind), named, market, gjr(kind), running_quantile),
-            )
+            pair = Pair(returns, model(kind), plain(kind), named, market, gjr(kind), running_quantile)
+            yield "quantile", pair
         if reading.refit == design.refit:  # the other benchmarks do not depend on it
             others = {name: value for name, value in settings.items() if name != "refit"}
-            rolling = garch("garch", start, refit=QUARTER, window=4 * YEAR)
+            rolling = garch("garch", reading.start, refit=QUARTER, window=4 * YEAR)
             for key, benchmark in {"leverage": model(trend=False), GJR: gjr(), ROLLING: rolling}.items():
                 yield key, Pair(squares, model(), benchmark, others, market)
 
@@ -120,72 +106,68 @@ def _steadiness(pairs: Sequence[Pair], score: Score) -> Evidence:
 
 
 @cached
-def _weigh(markets: Mapping[str, pd.Series], design: Design, days: slice) -> dict[str, list[Evidence]]:
+def _weigh(markets: Mapping[str, pd.Series], design: Design, days: slice) -> dict[str, list[Evidence]] | str:
     pairs: dict[str, list[Pair]] = {}
     for market, returns in track(markets.items(), "Markets forecast"):
         for key, pair in _pairs(market, returns, design, days):
             pairs.setdefault(key, []).append(pair)
     if not pairs:
-        return {}
-    tail = [Score("quantile loss", partial(quantile_loss, p=design.tail))]
-    found = {
-        key: compare(each, tail if key == "quantile" else SCORES, rival=GJR) for key, each in pairs.items()
-    }
+        return "The indices are too short."
+    scores = {"quantile": [Score("quantile loss", partial(quantile_loss, p=design.tail))]}
+    found = {key: compare(each, scores.get(key, SCORES), rival=GJR) for key, each in pairs.items()}
     return found | {"periods": [_steadiness(pairs["variance"], score) for score in SCORES]}
 
 
-def evidence(results: Results, key: str, question: str) -> list[Evidence] | str:
-    """The evidence on a finding, or on the kernel against ``GJR`` or ``ROLLING``; or why there is none."""
+def evidence(results: Results, question: str) -> dict[str, list[Evidence]] | str:
+    """The evidence on each finding and against ``GJR`` and ``ROLLING``, or why there is none."""
     source, design, last = results.origin, results.design, results.returns.index[-1]
     if source.files and question != "support":
         return "The later days and the other markets go with the S&P 500, and not with your file."
     if question == "elsewhere":
-        return _weigh(foreign_indices(source), design, slice(None)).get(key, "The indices are too short.")
+        return _weigh(foreign_indices(source), design, slice(None))
     returns = net_returns(results.loaded.loc[design.first :])
     if not source.files:  # no forecast uses a later day, so one run serves his sample and the days after it
         returns = continued(returns, source)
     later = returns.index[returns.index > last]
     if question == "later" and len(later) < 2 * YEAR:
         return "Fewer than two years follow this sample."
-    return _weigh({"": returns}, design, slice(later[0], None) if question == "later" else slice(last))[key]
+    return _weigh({"": returns}, design, slice(later[0], None) if question == "later" else slice(last))
 
 
-def _reconstructed_losses(results: Results, trend: bool = True) -> tuple[pd.Series, pd.Series]:
+def _errors(results: Results) -> tuple[pd.Series, pd.Series]:
     """The squared errors of the kernel and of GARCH, under the design itself."""
-    returns, plan = results.returns, results.design.daily
-    kernel = cross_validate(candidates(returns, plan, trend=trend), returns, plan.start).forecast
-    garch = refits(returns, plan.first_fit, refit=plan.refit).forecast()
-    return squared_error(returns**2, kernel).iloc[plan.start :], squared_error(returns**2, garch).iloc[
-        plan.start :
-    ]
+    race = study.compare_variances(results.returns, results.design.daily, 1)
+    return race.losses[KERNEL], race.benchmark[KERNEL]
 
 
 def headline(results: Results) -> Effect:
     """The per cent of GARCH's one-day squared error that the kernel saves, with a 95% interval."""
-    return Effect(*loss_saved(*_reconstructed_losses(results), lags=RECONSTRUCTION.newey_west_lags))
+    return Effect(*loss_saved(*_errors(results), lags=RECONSTRUCTION.newey_west_lags))
 
 
 def _quantile_saving(results: Results) -> float:
     design = results.design
-    return 100 * compare_quantiles(results.returns, design.daily, design.tail, design.nu).gain().min()
+    return 100 * study.compare_quantiles(results.returns, design.daily, design.tail, design.nu).gain().min()
 
 
 def _trend_saving(results: Results) -> float:
-    with_trend, without = (_reconstructed_losses(results, trend)[0].sum() for trend in (True, False))
-    return 100 * (1 - with_trend / without)
+    returns, plan, errors = results.returns, results.design.daily, _errors(results)[0]
+    without = study.cross_validate(study.candidates(returns, plan, trend=False), returns, plan.start).forecast
+    return 100 * (1 - errors.sum() / squared_error(returns**2, without)[errors.index].sum())
 
 
-def _finding(key: str, result: Callable[[Results], float], **about: Any) -> Finding:
-    asked: dict[str, Any] = {
-        name: partial(evidence, key=key, question=name) for name in ("support", "later", "elsewhere")
-    }
-    return Finding(key=key, result=result, claims_elsewhere=key != "leverage", **asked, **about)
+_ASK: dict[str, Any] = {name: partial(evidence, question=name) for name in ("support", "later", "elsewhere")}
+
+
+def _finding(key: str, **about: Any) -> Finding:
+    abroad = key != "leverage"
+    return Finding(key=key, evidence=lambda _, found: found[key], claims_elsewhere=abroad, **_ASK, **about)
 
 
 FINDINGS = (
     _finding(
         "variance",
-        lambda results: headline(results).value,
+        result=lambda results: headline(results).value,
         title="The kernel forecasts variance better than GARCH",
         claim="Kernel regression forecasts tomorrow's squared return with less error than GARCH.",
         where="Abstract; conclusion 1(a), and 1(b) for its conjecture on other assets",
@@ -193,7 +175,7 @@ FINDINGS = (
     ),
     _finding(
         "periods",
-        lambda results: periods_won(*_reconstructed_losses(results)).mean(),
+        result=lambda results: periods_won(*_errors(results)).mean(),
         title="It wins most one-year periods",
         claim="The kernel's lead is steady: it beats GARCH in most periods of a year.",
         where="Section 1, which says almost all periods; section 5.1",
@@ -202,7 +184,7 @@ FINDINGS = (
     ),
     _finding(
         "quantile",
-        _quantile_saving,
+        result=_quantile_saving,
         title="Its 1% quantile is better",
         claim="The kernel gives a better 1% quantile of tomorrow's return than GARCH.",
         where="Abstract; conclusion 1(a)",
@@ -210,7 +192,7 @@ FINDINGS = (
     ),
     _finding(
         "leverage",
-        _trend_saving,
+        result=_trend_saving,
         title="It captures the leverage effect",
         claim="The kernel captures the leverage effect: it forecasts better with the trend than without.",
         where="Abstract",

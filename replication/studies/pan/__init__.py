@@ -45,8 +45,4 @@ STUDY = Study(
     descriptive=("1",),
     adapt=_adapt,
 )
-
-
-def run(source: Source, design: Design | None = None) -> Results:
-    """Replicate the paper, as we reconstruct it or under another ``design``."""
-    return STUDY.run(source, design)
+run = STUDY.run

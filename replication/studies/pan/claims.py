@@ -15,8 +15,7 @@ from replication.studies.pan.design import (
     KERNELS,
     SELECTED,
 )
-from replication.studies.pan.results import Results
-from replication.studies.pan.results.comparisons import Comparison
+from replication.studies.pan.results import Comparison, Results
 from replication.studies.pan.tables import long_run_variance
 
 
@@ -27,11 +26,13 @@ def decide(results: Results) -> Iterator[Claim]:
 
 
 def _against_garch(comparison: Comparison, names: list[str]) -> str:
-    return (
-        "Loss against GARCH's: "
-        + "; ".join(f"{name}, {comparison.relative[name]:+.2%}" for name in names)
-        + "."
-    )
+    losses = "; ".join(f"{name}, {comparison.relative[name]:+.2%}" for name in names)
+    return f"Loss against GARCH's: {losses}."
+
+
+def _all_win(key: str, where: str, finding: str, comparison: Comparison, names: list[str]) -> Claim:
+    worst = comparison.relative[names].max()
+    return Claim(key, where, finding, worst < 0, worst, _against_garch(comparison, names))
 
 
 def _one_day(results: Results) -> Iterator[Claim]:
@@ -46,14 +47,8 @@ def _one_day(results: Results) -> Iterator[Claim]:
         winners,
         f"It is beaten by {winners} of the {len(relative) - 1}.",
     )
-    yield Claim(
-        "heston-nandi-beats-garch",
-        "Table 3",
-        "One day ahead, Heston-Nandi beats GARCH.",
-        relative[HESTON_NANDI] < 0,
-        relative[HESTON_NANDI],
-        _against_garch(comparison, [HESTON_NANDI]),
-    )
+    finding = "One day ahead, Heston-Nandi beats GARCH."
+    yield _all_win("heston-nandi-beats-garch", "Table 3", finding, comparison, [HESTON_NANDI])
     better = int((relative[SELECTED].to_numpy() < relative[AGGREGATED].to_numpy()).sum())
     yield Claim(
         "selection-beats-aggregation",
@@ -74,14 +69,8 @@ def _one_day(results: Results) -> Iterator[Claim]:
         relative[KERNEL_GARCH],
         f"It is behind {ahead} of the other nine. {_against_garch(comparison, [KERNEL_GARCH, gap.idxmin()])}",
     )
-    yield Claim(
-        "kernels-beat-garch",
-        "Figure 10",
-        "One day ahead, both kernels beat GARCH.",
-        relative[KERNELS].max() < 0,
-        relative[KERNELS].max(),
-        _against_garch(comparison, KERNELS),
-    )
+    finding = "One day ahead, both kernels beat GARCH."
+    yield _all_win("kernels-beat-garch", "Figure 10", finding, comparison, KERNELS)
     ratio = comparison.losses[KERNEL_GARCH].sum() / comparison.losses[KERNEL_EWMA].sum()
     yield Claim(
         "garch-state-better",
@@ -152,37 +141,26 @@ def _ten_days(results: Results) -> Iterator[Claim]:
         comparison.relative[KERNELS].min(),
         _against_garch(comparison, KERNELS),
     )
-    comparison = results.ten_day_sum
-    yield Claim(
-        "kernels-win-on-sums",
-        "Figure 16",
-        "For the squared ten-day return, both kernels beat GARCH.",
-        comparison.relative[KERNELS].max() < 0,
-        comparison.relative[KERNELS].max(),
-        _against_garch(comparison, KERNELS),
-    )
+    finding = "For the squared ten-day return, both kernels beat GARCH."
+    yield _all_win("kernels-win-on-sums", "Figure 16", finding, results.ten_day_sum, KERNELS)
 
 
 def _value_at_risk(results: Results) -> Iterator[Claim]:
-    loss = {
-        key: {name: comparison.relative[results.var_kernel] for name, comparison in races.items()}
-        for key, races in results.var.items()
-    }
+    def losses(p: float, days: int = 1) -> pd.Series:
+        kernel = results.design.var_kernel
+        return pd.Series({name: each.relative[kernel] for name, each in results.var[p, days].items()})
 
-    def evidence(key: tuple[float, int]) -> str:
-        parts = ", ".join(f"{value:+.1%} ({name})" for name, value in loss[key].items())
-        return f"At {key[0]:.0%} the kernel's quantile loss against GARCH's is {parts}."
+    def wins(key: str, where: str, finding: str, p: float, loss: pd.Series, rule: str = "") -> Claim:
+        parts = ", ".join(f"{value:+.1%} ({name})" for name, value in loss.items())
+        evidence = f"At {p:.0%} the kernel's quantile loss against GARCH's is {parts}.{rule}"
+        return Claim(key, where, finding, loss.max() < 0, loss.max(), evidence)
 
-    days = results.design.horizon
-    far, near, long = loss[0.01, 1], loss[0.05, 1], loss[0.01, days]
-    yield Claim(
-        "var-1",
-        "Abstract, Figure 19",
-        "The kernel's 1% value at risk beats GARCH's with Student-t and with empirical residual quantiles.",
-        max(far.values()) < 0,
-        max(far.values()),
-        evidence((0.01, 1)),
+    far, near, long = losses(0.01), losses(0.05), losses(0.01, results.design.horizon)
+    both = " We ask for a lower total with both."
+    finding = (
+        "The kernel's 1% value at risk beats GARCH's with Student-t and with empirical residual quantiles."
     )
+    yield wins("var-1", "Abstract, Figure 19", finding, 0.01, far)
     yield Claim(
         "var-empirical",
         "Figure 19",
@@ -192,31 +170,19 @@ def _value_at_risk(results: Results) -> Iterator[Claim]:
         "It turns on the same two numbers as the statement above.",
         informative=False,
     )
-    yield Claim(
-        "var-5",
-        "Figure 21",
-        "The kernel keeps some advantage over GARCH in 5% value at risk.",
-        max(near.values()) < 0,
-        max(near.values()),
-        f"{evidence((0.05, 1))} We ask for a lower total with both.",
-    )
+    finding = "The kernel keeps some advantage over GARCH in 5% value at risk."
+    yield wins("var-5", "Figure 21", finding, 0.05, near, both)
     yield Claim(
         "var-5-weaker",
         "Figure 21",
         "The kernel's advantage is weaker at 5% than at 1%.",
-        all(far[name] < min(near[name], 0) for name in far),
-        max(near.values()),
+        (far < near.clip(upper=0)).all(),
+        near.max(),
         "We ask for a gain at 1% and less of one at 5%, so this too turns on the statement at 1%.",
         informative=False,
     )
-    yield Claim(
-        "var-ten-days",
-        "Figure 22",
-        "The kernel's 1% value at risk of ten-day returns beats GARCH's.",
-        max(long.values()) < 0,
-        max(long.values()),
-        f"{evidence((0.01, days))} We ask for a lower total with both.",
-    )
+    finding = "The kernel's 1% value at risk of ten-day returns beats GARCH's."
+    yield wins("var-ten-days", "Figure 22", finding, 0.01, long, both)
 
 
 def _estimates(results: Results) -> Iterator[Claim]:

@@ -6,6 +6,8 @@ import pandas as pd
 
 from replication.audit.design import Settings, inferred, left_open, stated, threshold
 from replication.errors import InputError
+from replication.models.kernel.regression import REFERENCE
+from replication.models.schedule import Schedule
 
 SERIES = ("coinmetrics_eth_1d",)
 FURTHER_SERIES = ("binance_btcusdt_1d", "oxfordman_realized_1d")
@@ -186,6 +188,21 @@ class Design(Settings):
             raise InputError(
                 f"window cannot be {self.window}: give 0, or at least first_fit ({self.first_fit})"
             )
+
+    @property
+    def schedule(self) -> Schedule:
+        """When the two GARCH models are refitted, and to which days."""
+        return Schedule(self.window or None, self.first_fit, self.refit)
+
+    @property
+    def widths(self) -> list[float | str]:
+        """The bandwidths that a kernel chooses from."""
+        return [REFERENCE] if self.bandwidth_rule == "reference" else sorted(set(self.bandwidths))
+
+    @property
+    def var_kernel(self) -> str:
+        """The kernel behind the value at risk."""
+        return KERNEL_GARCH if self.var_state == "garch" else KERNEL_EWMA
 
 
 RECONSTRUCTION, CORRECTED = Design(), Design(look_ahead=False)

@@ -3,40 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from replication.evaluation.comparison import diebold_mariano
 from replication.evaluation.coverage import christoffersen, kupiec
-from replication.evaluation.losses import qlike_score, quantile_loss, squared_error
-from replication.evaluation.quantiles import conditional_quantile
+from replication.evaluation.losses import qlike_score, squared_error
 from replication.models.garch.results import GarchFit
-from replication.models.selection import select
-from replication.studies.pan.design import (
-    AGGREGATED,
-    GARCH,
-    HESTON_NANDI,
-    KERNEL_EWMA,
-    KERNEL_GARCH,
-    KINDS,
-    KLEMELA_DECAYS,
-    SELECTED,
-    Design,
-    decays_from,
-)
-from replication.studies.pan.results import MODELS, Results, estimate
-from replication.studies.pan.results.comparisons import (
-    INVERSIONS,
-    NEXT_DAY,
-    Comparison,
-    by_bandwidth,
-    moving_averages,
-    refitted,
-    states,
-)
-from replication.studies.pan.results.estimates import STARTS, stopping_point
+from replication.studies.pan import design as paper
+from replication.studies.pan import results as study
+from replication.studies.pan.design import GARCH, HESTON_NANDI, KERNEL_EWMA, KERNEL_GARCH, KINDS, Design
+from replication.studies.pan.results import MODELS, Comparison, Results
 from replication.studies.pan.tables import PARAMETERS, printed
 
 FIRST_VARIANCES = {"sample": "Sample variance", "backcast": "Early days"}
@@ -44,7 +22,7 @@ RUNNING_MEAN = "Running mean"
 # For each predictor, the colour and the style of its line.
 LINES = {HESTON_NANDI: ("#8c564b", "-"), KERNEL_GARCH: ("#d55e00", "-"), KERNEL_EWMA: ("#0b6fa4", "--")} | {
     name: (colour, style)
-    for colour, names in (("#117733", SELECTED), ("#7b3294", AGGREGATED))
+    for colour, names in (("#117733", paper.SELECTED), ("#7b3294", paper.AGGREGATED))
     for name, style in zip(names, ("-", "--", ":"), strict=True)
 }
 SAME_DAY = "Kernel (same-day GARCH vol)"
@@ -90,10 +68,12 @@ def lead(loss: pd.Series, benchmark: pd.Series, horizon: int = 1) -> dict[str, f
 
 def fit_to_table(returns: pd.Series, starts: Sequence[int], lowest: Sequence[float]) -> pd.DataFrame:
     """The largest relative gap to Table 3's six EWMA losses, by start (rows) and grid of decays."""
-    grids = {f"From {low:.2f}": decays_from(low) for low in lowest} | {"Klemelä's": KLEMELA_DECAYS}
+    grids = {f"From {low:.2f}": paper.decays_from(low) for low in lowest} | {
+        "Klemelä's": paper.KLEMELA_DECAYS
+    }
     theirs, gaps = printed("3")["CSSPE"], {}
     for start, (name, decays) in product(starts, grids.items()):
-        forecasts = moving_averages(returns, Design(start=start, decays=decays))
+        forecasts = study.moving_averages(returns, Design(start=start, decays=decays))
         totals = squared_error(returns**2, forecasts).iloc[start:].sum()
         gaps[start, name] = (totals / theirs - 1).abs().max()
     return pd.Series(gaps).unstack(sort=False)
@@ -105,7 +85,7 @@ def benchmarks(results: Results) -> pd.DataFrame:
 
     def refits(every: int, window: int = 0) -> dict[str, pd.Series]:
         design = results.design.changed(first_fit=min(start, 200), refit=every, window=window)
-        return {name: refitted(returns, kind, design)[NEXT_DAY] for name, kind in KINDS.items()}
+        return {name: model.forecast() for name, model in Results(results.prices, design).refitted.items()}
 
     schemes = {
         "Refitted daily (ours)": race.forecasts[list(MODELS)],
@@ -128,7 +108,7 @@ def benchmarks(results: Results) -> pd.DataFrame:
 
 def readings(results: Results) -> pd.DataFrame:
     """The kernels' one-day losses against GARCH's, for each state, rank rule and way to set the bandwidth."""
-    returns, race, start = results.returns, results.one_day, results.design.start
+    returns, race = results.returns, results.one_day
     variances = {
         KERNEL_EWMA: None,
         KERNEL_GARCH: results.fits[GARCH].variance,
@@ -136,30 +116,25 @@ def readings(results: Results) -> pd.DataFrame:
         SAME_DAY: results.fits[GARCH].variance.shift(),
     }
     rankings = {"Kept": "frozen", "Afresh": "past", "Whole sample": "sample"}
+    rules: dict[str, dict] = {
+        "CV, all errors": {"bandwidth_rule": "cross-validated", "tune_early": True},
+        "CV from t₀": {"bandwidth_rule": "cross-validated", "tune_early": False},
+        "Reference rule": {"bandwidth_rule": "reference"},
+    }
     rows = {}
-    for (name, variance), (label, ranks) in product(variances.items(), rankings.items()):
-        state = states(returns, variance, results.design)
-        family, reference = (
-            by_bandwidth(state, race.target, 1, ranks, results.design.changed(bandwidth_rule=rule))
-            for rule in ("cross-validated", "reference")
-        )
-        errors = squared_error(race.target, family)
-        rules = {
-            "CV, all errors": select(family, errors).forecast,
-            "CV from t₀": select(family, errors.iloc[start:]).forecast,
-            "Reference rule": reference.iloc[:, 0],
-        }
-        for rule, forecast in rules.items():
-            loss = squared_error(race.target, forecast).loc[race.losses.index]
-            rows[name, label, rule] = lead(loss, race.losses[GARCH])
+    for name, ranking, rule in product(variances, rankings, rules):
+        design = results.design.changed(ranks=rankings[ranking], record_days=0, **rules[rule])
+        family = study.by_bandwidth(study.states(returns, variances[name], design), race.target, 1, design)
+        losses = study.score_forecasts(race.target, 1, race.forecasts[[GARCH]], {name: family}, design).losses
+        rows[name, ranking, rule] = lead(losses[name], losses[GARCH])
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
 def exceedances(results: Results) -> pd.DataFrame:
     """How often each one-day VaR was exceeded, with two tests of its coverage."""
-    rows = {}
+    rows, models = {}, (GARCH, results.design.var_kernel)
     for p in (0.01, 0.05):
-        for (inversion, race), model in product(results.var[p, 1].items(), (GARCH, results.var_kernel)):
+        for (inversion, race), model in product(results.var[p, 1].items(), models):
             days = race.losses.index
             outcome, quantile = race.target.loc[days], race.forecasts.loc[days, model]
             rows[f"{p:.0%}", inversion, model] = {
@@ -191,26 +166,19 @@ def held(results: Results, window: int, every: int, search: str = "maximum") -> 
     for name in KINDS:
         made = {}
         for day in range(design.first_fit, len(returns), every):
-            fit = estimate(returns.iloc[:day].tail(window), name, search, design.lambda_bound)
+            fit = study.estimate(returns.iloc[:day].tail(window), name, search, design.lambda_bound)
             made[returns.index[day]] = fit.forecast(design.horizon)
         paths[name] = pd.DataFrame(made).T.reindex(returns.index).ffill()
-
-    def saved(comparison: Comparison, loss: pd.Series) -> float:
-        kernel = comparison.losses.iloc[:, -1]
-        return 100 * (1 - kernel.sum() / loss[kernel.index].sum())
-
-    found = {
-        name: squared_error(returns**2, path[1]).iloc[design.start :].sum() for name, path in paths.items()
-    }
-    far = paths[GARCH][design.horizon].shift(design.horizon - 1)
-    found["Tenth day"] = saved(results.tenth_day, squared_error(returns**2, far))
-    for name, method in INVERSIONS.items():
-        options: dict[str, Any] = {"method": method, "min_obs": design.first_residuals}
-        quantile = conditional_quantile(returns, paths[GARCH][1], 0.01, **options)
-        found[f"VaR, {name}"] = saved(results.var[0.01, 1][name], quantile_loss(returns, quantile, 0.01))
+    near = pd.DataFrame({name: path[1] for name, path in paths.items()})
+    found = squared_error(returns**2, near).iloc[design.start :].sum().to_dict()
+    far = squared_error(returns**2, paths[GARCH][design.horizon].shift(design.horizon - 1))
+    kernel = results.tenth_day.losses[KERNEL_GARCH]
+    found["Tenth day"] = 100 * (1 - kernel.sum() / far[kernel.index].sum())
+    for name, each in results.value_at_risk(replace(results.one_day, forecasts=near), 0.01).items():
+        found[f"VaR, {name}"] = -100 * each.relative[design.var_kernel]
     return found
 
 
 def stopping_lambda(returns: pd.Series, first: float) -> float:
     """Where L-BFGS-B leaves Heston-Nandi's λ, from the inferred starting values with λ at ``first``."""
-    return stopping_point(returns, (*STARTS["heston-nandi"][:3], first))["lambda"]
+    return study.stopping_point(returns, (*study.STARTS["heston-nandi"][:3], first))["lambda"]

@@ -5,13 +5,14 @@ the moving averages. Ranks over the whole sample go against section 3.2, and a b
 window against section 2.3. The surface has one reading, since section 3.2 states the memory of its states.
 """
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from replication._support.cache import cached
 from replication.audit.effects import Evidence, Gains, Pair, Score, compare, mean_effect
 from replication.audit.findings import FEWEST_DAYS, Finding, Findings
 from replication.audit.study import Effect
@@ -20,21 +21,15 @@ from replication.evaluation.losses import qlike_score, quantile_loss, squared_er
 from replication.evaluation.subperiods import loss_saved
 from replication.measures.daily import net_returns
 from replication.models.kernel.ranks import normal_scores
-from replication.studies.pan.design import FURTHER_SERIES, GARCH, KERNEL_GARCH
-from replication.studies.pan.results import Results
-from replication.studies.pan.results.comparisons import (
-    INVERSIONS,
-    NEXT_DAY,
-    TEN_DAYS,
-    TENTH_DAY,
-    outcome,
-    past_only,
-    states,
-)
+from replication.models.kernel.regression import kernel_forecasts
+from replication.models.schedule import Schedule
+from replication.studies.pan import results as study
+from replication.studies.pan.design import FURTHER_SERIES, GARCH, KERNEL_GARCH, Design
+from replication.studies.pan.results import NEXT_DAY, TEN_DAYS, TENTH_DAY, Comparison, Results
 from replication.studies.pan.tables import printed
 from replication.studies.race import markets
 
-DRAWS, TAIL, BITCOIN = 200, 0.01, "Bitcoin"
+DRAWS, TAIL, BITCOIN, GJR = 200, 0.01, "Bitcoin", "GJR-GARCH"
 FEW_DRAWS = 3  # on simulated prices: enough to take each value that the pages name
 SCORES = [Score("squared error", squared_error), Score("QLIKE", qlike_score, relative=False)]
 QUANTILE_LOSS = [Score("quantile loss", partial(quantile_loss, p=TAIL))]
@@ -55,12 +50,7 @@ WORDS = {
     "first_residuals": "the first residuals",
     "inversion": "the residual quantile",
 }
-VALUES: dict[str, dict[Any, str]] = {
-    "window": {0: "all earlier days"},
-    "ranks": {"frozen": "kept", "past": "afresh"},
-    "tune_early": {True: "yes", False: "no"},
-    "var_state": {"garch": "GARCH", "ewma": "EWMA"},
-}
+WORDS |= {"0": "all earlier days", "frozen": "kept", "past": "afresh", "garch": "GARCH", "ewma": "EWMA"}
 CLAIM = (
     "It claims that kernel regression, which averages what followed similar days, beats GARCH at forecasting "
     "Ether's next-day variance and its value at risk, the loss exceeded one day in a hundred. GARCH is said "
@@ -110,46 +100,66 @@ def other_markets(results: Results) -> Days | str:
     return Days({BITCOIN: bitcoin, **stocks}, only=("window",))
 
 
-def _worded(reading: dict[str, Any]) -> dict[str, Any]:
-    return {
-        name: f"{len(value)} values" if isinstance(value, tuple) else VALUES.get(name, {}).get(value, value)
-        for name, value in reading.items()
-    }
+def past_only(
+    returns: pd.Series, aim: str, base: Design, readings: list[dict[str, Any]], p: float | None = None
+) -> Iterator[tuple[dict[str, Any], Comparison]]:
+    """Each reading, and its comparison of the kernel with GARCH and GJR-GARCH, all fitted to earlier days.
+
+    Given ``p`` it compares one-day quantiles, the running mean's too, once for each kind of residuals.
+    One regression, on every bandwidth, serves all the readings that share its state.
+    """
+    target, horizon = study.outcome(returns, aim, base)
+    designs = [base.changed(**reading) for reading in readings]
+    widths = list(dict.fromkeys(width for design in designs for width in design.widths))
+    fits = cache(partial(study.refits, returns, horizon=base.horizon))
+
+    @cache
+    def candidates(schedule: Schedule | None, same_day: bool, ranks: str) -> pd.DataFrame:
+        variance = fits("garch", schedule).forecast().shift(int(same_day)) if schedule else None
+        state = study.states(returns, variance, base)
+        return kernel_forecasts(state, target, widths, horizon=horizon, ranks=ranks, rule="hazen")
+
+    for reading, design in zip(readings, designs, strict=True):
+        on_garch = not p or design.var_state == "garch"
+        family = candidates(design.schedule if on_garch else None, design.state_day == "same", design.ranks)
+        family = family[design.widths].where(family.notna().cumsum() >= design.first_pairs)
+        garch, gjr = (study.aimed(fits(kind, design.schedule), aim, design) for kind in ("garch", "gjr"))
+        rivals = pd.DataFrame({GARCH: garch, GJR: gjr})
+        if p:
+            rivals["naive"] = target.expanding().mean().shift()
+            for name, comparison in study.score_quantiles(returns, 1, rivals, family, p, design).items():
+                yield reading | {"inversion": name}, comparison
+        else:
+            yield reading, study.score_forecasts(target, horizon, rivals, {KERNEL_GARCH: family}, design)
 
 
-def _forecasts(
-    results: Results, days: Days, aim: str, readings: list[dict[str, Any]], p: float | None = None
-) -> Iterator[tuple[str, pd.Series, list[pd.DataFrame]]]:
-    designs = [results.design.changed(**reading) for reading in readings]
+@cached
+def _weigh(
+    days: Days, aim: str, design: Design, readings: list[dict[str, Any]], p: float | None = None
+) -> list[Evidence]:
+    pairs = []
     for market, returns in days.returns.items():
-        yield market, returns, past_only(returns, aim, designs, p)
+        for reading, each in past_only(returns, aim, design, readings, p):
+            table = days.scored(each.forecasts.loc[each.losses.index], each.horizon)
+            kernel, garch, gjr = (table[name] for name in (*each.candidates, GARCH, GJR))
+            model, benchmark, rival = (garch, kernel, None) if aim == TENTH_DAY else (kernel, garch, gjr)
+            grid = {"bandwidths": f"{len(reading['bandwidths'])} values"} if "bandwidths" in reading else {}
+            pairs.append(
+                Pair(each.target, model, benchmark, reading | grid, market, rival, table.get("naive"))
+            )
+    return compare(pairs, QUANTILE_LOSS if p else SCORES, horizon=each.horizon, rival=GJR)
 
 
 def variances(results: Results, days: Days, aim: str) -> list[Evidence]:
     """The GARCH-state kernel against GARCH; for the tenth day, as the paper has it, the other way round."""
     readings = days.readings(results, BENCHMARK + KERNEL + ("ten_day_garch",) * (aim == TEN_DAYS))
-    pairs = []
-    for market, returns, tables in _forecasts(results, days, aim, readings):
-        target, horizon = outcome(returns, aim, results.design)
-        for reading, table in zip(readings, tables, strict=True):
-            kernel, garch, gjr = (days.scored(table[name], horizon) for name in ("kernel", "garch", "gjr"))
-            model, benchmark, rival = (garch, kernel, None) if aim == TENTH_DAY else (kernel, garch, gjr)
-            pairs.append(Pair(target, model, benchmark, _worded(reading), market, rival))
-    return compare(pairs, SCORES, horizon=horizon, rival="GJR-GARCH")
+    return _weigh(days, aim, results.design, readings)
 
 
 def value_at_risk(results: Results, days: Days) -> list[Evidence]:
     """The kernel's one-day 1% quantile against GARCH's, with each kind of residual quantile."""
     readings = days.readings(results, (*BENCHMARK, *KERNEL, "var_state", "first_residuals"), DRAWS // 2)
-    settings = [_worded(reading) | {"inversion": name} for reading in readings for name in INVERSIONS]
-    pairs = [
-        Pair(
-            returns, days.scored(table["kernel"]), table["garch"], each, market, table["gjr"], table["naive"]
-        )
-        for market, returns, tables in _forecasts(results, days, NEXT_DAY, readings, TAIL)
-        for each, table in zip(settings, tables, strict=True)
-    ]
-    return compare(pairs, QUANTILE_LOSS, rival="GJR-GARCH")
+    return _weigh(days, NEXT_DAY, results.design, readings, TAIL)
 
 
 def stress(results: Results, days: Days) -> Evidence | str:
@@ -159,7 +169,7 @@ def stress(results: Results, days: Days) -> Evidence | str:
     """
     cases = []
     for market, returns in days.returns.items():
-        state = states(returns, design=results.design)
+        state = study.states(returns, design=results.design)
         scores = days.scored(normal_scores(state, ranks="frozen", rule="hazen").shift().dropna())
         squares = returns[scores.index] ** 2
         volatile = scores["volatility"] > results.design.extreme_score
@@ -168,11 +178,9 @@ def stress(results: Results, days: Days) -> Evidence | str:
             dummy = (falling - falling[volatile].mean()) * volatile
             gain = 100 * dummy * (squares - squares[volatile].mean()) / squares.mean()
             cases.append(Gains(gain, dummy**2, market=market))
-    return (
-        mean_effect("mean squared return", cases)
-        if cases
-        else "Too few of these days are volatile to compare."
-    )
+    if not cases:
+        return "Too few of these days are volatile to compare."
+    return mean_effect("mean squared return", cases)
 
 
 def _surface_gap(results: Results) -> float:
@@ -181,16 +189,9 @@ def _surface_gap(results: Results) -> float:
     return float(100 * gap / (results.returns**2).mean())
 
 
-def _questions(effect: Callable[[Results, Days], Any]) -> dict[str, Any]:
-    def ask(where: Callable[[Results], Days | str], results: Results) -> Any:
-        return days if isinstance(days := where(results), str) else effect(results, days)
-
-    places = {"support": their_days, "later": later_days, "elsewhere": other_markets}
-    return {question: partial(ask, where) for question, where in places.items()}
-
-
+_finding = partial(Finding, support=their_days, later=later_days, elsewhere=other_markets)
 FINDINGS = (
-    Finding(
+    _finding(
         key="next-day",
         title="The kernel beats GARCH one day ahead",
         claim="Kernel regression on the GARCH state forecasts tomorrow's squared return better than GARCH.",
@@ -198,43 +199,43 @@ FINDINGS = (
         unit="Per cent of GARCH's squared error saved",
         printed=-float(printed("3").loc[KERNEL_GARCH, "Against GARCH"]),
         result=lambda results: -100 * results.one_day.relative[KERNEL_GARCH],
-        **_questions(partial(variances, aim=NEXT_DAY)),
+        evidence=partial(variances, aim=NEXT_DAY),
     ),
-    Finding(
+    _finding(
         key="tenth-day",
         title="GARCH beats the kernel ten days ahead",
         claim="For the squared return of the tenth day, GARCH is the better forecast.",
         where="Abstract, Figure 13",
         unit="Per cent of the kernel's squared error saved",
         result=lambda results: 100 * (1 - 1 / (1 + results.tenth_day.relative[KERNEL_GARCH])),
-        **_questions(partial(variances, aim=TENTH_DAY)),
+        evidence=partial(variances, aim=TENTH_DAY),
     ),
-    Finding(
+    _finding(
         key="ten-day-return",
         title="The kernel beats GARCH on ten-day returns",
         claim="The kernel forecasts the squared return over the next ten days better than GARCH.",
         where="Conclusion, Figure 16",
         unit="Per cent of GARCH's squared error saved",
         result=lambda results: -100 * results.ten_day_sum.relative[KERNEL_GARCH],
-        **_questions(partial(variances, aim=TEN_DAYS)),
+        evidence=partial(variances, aim=TEN_DAYS),
     ),
-    Finding(
+    _finding(
         key="value-at-risk",
         title="The kernel gives a better 1% value at risk",
         claim="The kernel's one-day 1% value at risk beats GARCH's, most with empirical residual quantiles.",
         where="Abstract, Figure 19",
         unit="Per cent of GARCH's quantile loss saved",
-        result=lambda results: -100 * results.var[TAIL, 1]["Empirical"].relative[results.var_kernel],
-        **_questions(value_at_risk),
+        result=lambda results: -100 * results.var[TAIL, 1]["Empirical"].relative[results.design.var_kernel],
+        evidence=value_at_risk,
     ),
-    Finding(
+    _finding(
         key="stress",
         title="Variance is highest in volatile, falling markets",
         claim="After volatile days, the variance is higher if the trend is falling than if it is rising.",
         where="Abstract, Figure 17",
         unit="Falling less rising, in per cent of the mean squared return",
         result=_surface_gap,
-        **_questions(stress),
+        evidence=stress,
     ),
 )
 

@@ -9,8 +9,7 @@ from replication.audit.ledger import Ledger
 from replication.audit.printed import printed_table
 from replication.measures.daily import net_returns
 from replication.studies.pan.design import GARCH
-from replication.studies.pan.results import Results, estimate
-from replication.studies.pan.results.comparisons import score_forecasts
+from replication.studies.pan.results import Results, estimate, score_forecasts
 
 PUBLISHED = Path(__file__).with_name("published.csv")
 PARAMETERS = {"omega": "ω (paper's β₀)", "alpha": "α (paper's β₁)", "beta": "β (paper's α)", "lambda": "λ"}
