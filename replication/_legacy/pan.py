@@ -5,8 +5,7 @@ import pandas as pd
 from arch.univariate import GARCH as ARCH_GARCH
 from arch.univariate import ZeroMean
 
-from replication.evaluation.comparison import diebold_mariano, model_confidence_set
-from replication.evaluation.losses import qlike_score, squared_error
+from replication.evaluation import diebold_mariano, model_confidence_set, qlike_score, squared_error
 from replication.studies.pan import design as paper
 from replication.studies.pan import results as study
 from replication.studies.pan.design import GARCH, KERNEL_GARCH, Design

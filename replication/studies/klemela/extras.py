@@ -8,8 +8,7 @@ import pandas as pd
 
 from replication.audit.effects import Evidence, Pair, compare
 from replication.audit.findings import ANSWERS, level_of, rule
-from replication.evaluation.comparison import diebold_mariano
-from replication.evaluation.losses import squared_error
+from replication.evaluation import diebold_mariano, squared_error
 from replication.models.kernel.regression import REFERENCE
 from replication.models.selection import aggregate
 from replication.models.smoothers import ewma_candidates

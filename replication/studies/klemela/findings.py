@@ -11,11 +11,9 @@ from typing import Any
 
 import pandas as pd
 
-from replication._support.cache import cached
 from replication._support.progress import track
+from replication.audit import Effect, Finding, Findings, cached
 from replication.audit.effects import RUNNING_MEAN, SHRUNK, Evidence, Gains, Pair, Score, compare, mean_effect
-from replication.audit.findings import Finding, Findings
-from replication.audit.study import Effect
 from replication.evaluation.losses import qlike_score, quantile_loss, squared_error
 from replication.evaluation.subperiods import loss_saved
 from replication.measures.daily import net_returns

@@ -6,18 +6,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from replication._support.cache import cached
-from replication.audit.study import Outcome
+from replication.audit import Outcome, cached
 from replication.evaluation.losses import quantile_loss, squared_error
 from replication.evaluation.quantiles import Forecasts, conditional_quantile
 from replication.evaluation.subperiods import subperiod_pvalues
 from replication.measures.daily import net_returns
-from replication.models.garch.model import Garch
-from replication.models.kernel.ranks import normal_scores
+from replication.models import Garch, Schedule, kernel_states, normal_scores
 from replication.models.kernel.regression import kernel_forecasts, kernel_surface, reference_bandwidth
-from replication.models.kernel.variance import kernel_states
 from replication.models.rolling import Rolling
-from replication.models.schedule import Schedule
 from replication.models.selection import Selection, aggregate, select
 from replication.models.smoothers import ewma_candidates
 from replication.studies.klemela import design as paper

@@ -7,9 +7,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from replication.evaluation.comparison import diebold_mariano
-from replication.evaluation.coverage import christoffersen, kupiec
-from replication.evaluation.losses import qlike_score, squared_error
+from replication.evaluation import christoffersen, diebold_mariano, kupiec, qlike_score, squared_error
 from replication.models.garch.results import GarchFit
 from replication.studies.pan import design as paper
 from replication.studies.pan import results as study
@@ -160,12 +158,13 @@ def gains(results: Results) -> dict[tuple[str, str], float]:
 def held(results: Results, window: int, every: int, search: str = "maximum") -> dict[str, float]:
     """What follows if the two GARCH models are refitted now and then, and their forecasts held in between.
 
-    Gives their one-day losses, and the per cent of GARCH's loss that our kernel then saves elsewhere.
+    Gives their one-day losses, and the per cent of GARCH's loss that our kernel then saves elsewhere. No
+    model is refitted more often than the design's own, which keeps the short form short.
     """
     returns, design, paths = results.returns, results.design, {}
     for name in KINDS:
         made = {}
-        for day in range(design.first_fit, len(returns), every):
+        for day in range(design.first_fit, len(returns), max(every, design.refit)):
             fit = study.estimate(returns.iloc[:day].tail(window), name, search, design.lambda_bound)
             made[returns.index[day]] = fit.forecast(design.horizon)
         paths[name] = pd.DataFrame(made).T.reindex(returns.index).ffill()

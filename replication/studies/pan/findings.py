@@ -12,17 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from replication._support.cache import cached
-from replication.audit.effects import Evidence, Gains, Pair, Score, compare, mean_effect
+from replication.audit import Effect, Evidence, Gains, Pair, Score, cached, compare, mean_effect
 from replication.audit.findings import FEWEST_DAYS, Finding, Findings
-from replication.audit.study import Effect
-from replication.evaluation.comparison import diebold_mariano
-from replication.evaluation.losses import qlike_score, quantile_loss, squared_error
+from replication.evaluation import diebold_mariano, qlike_score, quantile_loss, squared_error
 from replication.evaluation.subperiods import loss_saved
 from replication.measures.daily import net_returns
-from replication.models.kernel.ranks import normal_scores
-from replication.models.kernel.regression import kernel_forecasts
-from replication.models.schedule import Schedule
+from replication.models import Schedule, kernel_forecasts, normal_scores
 from replication.studies.pan import results as study
 from replication.studies.pan.design import FURTHER_SERIES, GARCH, KERNEL_GARCH, Design
 from replication.studies.pan.results import NEXT_DAY, TEN_DAYS, TENTH_DAY, Comparison, Results

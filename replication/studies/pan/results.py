@@ -9,22 +9,15 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
-from replication._support.cache import cached
 from replication._support.compiled import jit
-from replication.audit.study import Outcome
-from replication.evaluation.comparison import cumulative_difference
-from replication.evaluation.losses import quantile_loss, squared_error
+from replication.audit import Outcome, cached
+from replication.evaluation import cumulative_difference, quantile_loss, squared_error
 from replication.evaluation.quantiles import conditional_quantile
 from replication.measures.daily import net_returns
-from replication.models.garch.model import Garch
+from replication.models import Garch, Schedule, aggregate, ewma_variance, kernel_states, normal_scores, select
 from replication.models.garch.results import GarchFit
-from replication.models.kernel.ranks import normal_scores
 from replication.models.kernel.regression import kernel_forecasts, kernel_surface
-from replication.models.kernel.variance import kernel_states
 from replication.models.rolling import Rolling
-from replication.models.schedule import Schedule
-from replication.models.selection import aggregate, select
-from replication.models.smoothers import ewma_variance
 from replication.studies.pan import design as paper
 from replication.studies.pan.design import GARCH, HESTON_NANDI, KERNEL_EWMA, KERNEL_GARCH, KINDS, Design
 
