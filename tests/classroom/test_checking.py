@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from replication import InputError, check_answer
-from replication.classroom.checking import CHAPTERS, NotYet, checks
+from replication.classroom import CHAPTERS
+from replication.classroom.checking import CHECKS, NotYet
 from replication.publishing import sources
 
-CHECKS = {name: check for chapter in CHAPTERS for name, check in checks(chapter).items()}
 COMPILED = {"garch-asymmetry"}
 each_check = pytest.mark.parametrize(
     "name", [pytest.param(name, marks=[pytest.mark.slow] * (name in COMPILED)) for name in CHECKS]
@@ -94,6 +94,21 @@ def test_missing_days_may_be_kept_or_dropped_but_not_moved():
     for answer in (right.dropna(), right.dropna().to_numpy(), right.round(2), right.reset_index(drop=True)):
         assert objection("returns-standardize", answer) is None
     assert objection("returns-standardize", right.shift(-1))
+
+
+def test_two_factors_are_read_in_order_unless_they_carry_the_two_methods_names():
+    for answer in ({"t": 2, "empirical": 1}, {"empirical": 1, "student": 2}, pd.Series({"a": 1, "b": 2})):
+        assert objection("pan-risk-bias", answer) is None
+    assert objection("pan-risk-bias", {"t": 1, "empirical": 2})
+
+
+def test_a_function_may_change_its_arguments():
+    def neighbours(weights):
+        weights /= weights.sum()
+        return 1 / (weights @ weights)
+
+    assert objection("klemela-neighbours", neighbours) is None
+    assert "need not sum to one" in objection("klemela-neighbours", lambda weights: 1 / (weights @ weights))
 
 
 def test_the_square_root_rule_does_not_pass_for_overlapping_regressions():

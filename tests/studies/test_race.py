@@ -4,7 +4,7 @@ import pytest
 
 from replication import check_answer
 from replication._legacy.race import rematch
-from replication.classroom.answers.race import weighted_har
+from replication.classroom.answers.race import race_weights as weighted_har
 from replication.data.catalogue import INDICES
 from replication.data.source import Source
 from replication.forecasting.days import Plan
