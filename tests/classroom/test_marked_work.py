@@ -204,16 +204,18 @@ def test_a_renamed_notebook_without_its_metadata_finds_its_student(tmp_path):
     assert [path.stem for path in strays] == ["x_audit-a-1"]
 
 
-def test_a_cell_that_will_not_be_interrupted_is_given_up(tmp_path):
+def test_a_cell_that_will_not_be_interrupted_is_given_up_but_a_slow_set_up_is_waited_for(
+    tmp_path, monkeypatch
+):
     from replication.classroom.marked import running
 
-    deaf = "import signal, time; signal.signal(signal.SIGINT, signal.SIG_IGN); time.sleep(600)"
-    answers = running.run(
-        [deaf, *["faults = []"] * 50], {"faults": ("faults", [], None)}, tmp_path, running.Limits(1)
-    )
-    assert (
-        answers.status == "timed out" and not answers.given and len(answers.errors) <= running.MOST_TIMEOUTS
-    )
+    monkeypatch.setattr(running._Marker, "iopub_timeout", 0.1)  # the wait for a stopped cell's last output
+    slow = "import signal, time; time.sleep(1.5); open('ready', 'w').close()"
+    deaf = "signal.signal(signal.SIGINT, signal.SIG_IGN); time.sleep(600)"
+    questions = {"faults": ("faults", [], None)}
+    answers = running.run([deaf, *["faults = []"] * 50], questions, tmp_path, running.Limits(1), slow)
+    assert answers.status == "timed out" and not answers.given
+    assert len(answers.errors) == running.MOST_TIMEOUTS and (tmp_path / "ready").exists()
 
 
 def test_setting_again_adds_students_and_overwrites_nothing(tmp_path):

@@ -11,7 +11,7 @@ import pytest
 import student_sets
 from typer.testing import CliRunner
 
-from replication.classroom.checking import CHAPTERS
+from replication.classroom import CHAPTERS
 from replication.classroom.marked import in_notebook, marking, problems
 from replication.classroom.marked.key import read_key
 from replication.cli import app
@@ -31,6 +31,7 @@ def student(request, tmp_path_factory, nbgrader):
     setting.assign(folder, {"a": ""}, folder / "key", SECRET, request.param)
     key = read_key(folder / "key")
     entry, own = key.students["a"], folder / "students" / "a"
+    questions = running.questions_for(key, entry, folder)
 
     def run(cells):
         names = {}
@@ -40,14 +41,14 @@ def student(request, tmp_path_factory, nbgrader):
 
     def answers(names):
         given = {}
-        for label, question in running.questions_for(key, entry).items():
+        for label, question in questions.items():
             with suppress(ValueError, NameError):
                 given[label] = in_notebook.answer(names, *question)
         return given
 
     blank = nbformat.read(own / entry.notebook, 4)
     solved = code(nbformat.read(folder / "key" / "a" / "solution.ipynb", 4))
-    samples = {name: in_notebook.read(key.sample(entry, name).read_text()) for name in ("given", "unseen")}
+    samples = {name: in_notebook.read(key.sample(entry, name)) for name in ("given", "unseen")}
     return SimpleNamespace(
         entry=entry,
         blank=blank,
@@ -97,11 +98,11 @@ def test_the_books_public_solutions_earn_nothing(student):
 
 
 def test_a_classmates_solution_and_a_copy_of_the_right_numbers_fail(student):
-    from replication.classroom.marked import notebook
+    from replication.classroom.marked import setting
 
     entry = student.entry
     other, _ = problems.draw(entry.chapter, SECRET, "b")
-    assert sum(student.marks(student.run(code(notebook.solved(other))[:-1])).values()) < 40
+    assert sum(student.marks(student.run(code(setting.solved(other))[:-1])).values()) < 40
     copied = {
         task: lambda data, each=each: each["given"] for task, each in entry.tables.items() if "unseen" in each
     }

@@ -1,3 +1,4 @@
+import io
 from collections import Counter
 from dataclasses import asdict, replace
 
@@ -5,7 +6,7 @@ import numpy as np
 import pytest
 from student_audit import audit
 
-from replication.classroom.marked import marking, variants
+from replication.classroom.marked import in_notebook, marking, method, variants
 from replication.classroom.marked.key import MARKS, Entry
 from replication.classroom.marked.method import Paper, table
 
@@ -13,19 +14,34 @@ PAPER = Paper(training=400, horizon=5, window=15, month=28, faults=(), day_start
 SECRET = "a secret for the tests"
 
 
+@pytest.fixture(scope="module", autouse=True)
+def each_table_once():
+    """Most tests try the same rivals on the same prices, and a table depends on nothing else."""
+    known = {}
+
+    def remembered(prices, paper):
+        key = (hash(prices.to_numpy().tobytes()), paper)
+        if key not in known:
+            known[key] = table(prices, paper)
+        return known[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(method, "table", remembered)
+        yield
+
+
 @pytest.fixture(scope="module")
 def prices():
-    return variants.with_prices(PAPER, np.random.default_rng(0)).samples["given"]
+    return variants.fair_samples(PAPER, np.random.default_rng(0))["given"]
 
 
-def entry_of(variant):
-    return Entry("1", "", "1", asdict(variant.paper), variant.tables())
+def entry_of(paper, samples):
+    return Entry("1", "", "1", asdict(paper), variants.right_tables(paper, samples))
 
 
-def answers_of(variant, paper=None):
-    """What the functions of the student who audited ``paper`` give on the variant's prices."""
-    paper = paper or variant.paper
-    tables = replace(variant, paper=paper).tables()
+def answers_of(paper, samples):
+    """What the functions of the student who audited ``paper`` give on these prices."""
+    tables = variants.right_tables(paper, samples)
     given = {f"{function}/{sample}": each for function in tables for sample, each in tables[function].items()}
     return given | {"faults": list(paper.faults)}
 
@@ -37,36 +53,33 @@ def test_the_notebooks_words_give_the_keys_numbers(prices, faults):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("faults", list(variants.fault_sets()), ids="+".join)
+@pytest.mark.parametrize("faults", variants.FAULT_SETS, ids="+".join)
 def test_only_the_planted_faults_reproduce_the_printed_table(faults):
-    variant = variants.with_prices(replace(PAPER, faults=faults), np.random.default_rng(1))
-    given = variant.samples["given"]
-    printed = {name: round(value, variants.DECIMALS) for name, value in table(given, variant.paper).items()}
+    paper = replace(PAPER, faults=faults)
+    given = variants.fair_samples(paper, np.random.default_rng(1))["given"]
+    printed = {name: round(value, variants.DECIMALS) for name, value in table(given, paper).items()}
 
     def fits(rival):
-        ours = table(given, rival)
+        ours = method.table(given, rival)
         return all(abs(ours[name] - value) <= variants.slack(value) for name, value in printed.items())
 
-    assert [rival for rival in [variant.paper, *variants.rivals(variant.paper)] if fits(rival)] == [
-        variant.paper
-    ]
+    assert [rival for rival in [paper, *variants.rivals(paper)] if fits(rival)] == [paper]
     if "early-stop" in faults:
-        assert not any(fits(replace(variant.paper, last_decay=decay)) for decay in (0.64, 0.66))
+        assert not any(fits(replace(paper, last_decay=decay)) for decay in (0.64, 0.66))
 
 
 def test_a_fault_that_leaves_no_trace_is_never_set(prices):
     samples = {"given": prices, "unseen": prices}
-    assert variants.fair(variants.Variant(replace(PAPER, faults=("early-stop",)), samples))
-    idle = replace(PAPER, faults=("day-boundary",), day_start=0)
-    assert not variants.fair(variants.Variant(idle, samples))
+    assert variants.fair(replace(PAPER, faults=("early-stop",)), samples)
+    assert not variants.fair(replace(PAPER, faults=("day-boundary",), day_start=0), samples)
 
 
 def test_a_variant_depends_on_the_secret_and_the_id_and_on_nothing_else():
-    one, again = variants.draw(SECRET, "007"), variants.draw(SECRET, "007")
-    assert one.paper == again.paper and one.samples["given"].equals(again.samples["given"])
-    assert not one.samples["given"].equals(one.samples["unseen"])
-    for other in (variants.draw(SECRET, "7"), variants.draw(SECRET + "!", "007")):
-        assert other.paper != one.paper and not other.samples["given"].equals(one.samples["given"])
+    one, samples = variants.draw(SECRET, "007")
+    assert variants.draw(SECRET, "007") == (one, samples)
+    assert samples["given"] != samples["unseen"]
+    for other, theirs in (variants.draw(SECRET, "7"), variants.draw(SECRET + "!", "007")):
+        assert other.paper != one.paper and theirs["given"] != samples["given"]
 
 
 def test_a_class_gets_every_kind_of_fault_and_some_sound_papers():
@@ -79,19 +92,20 @@ def test_a_class_gets_every_kind_of_fault_and_some_sound_papers():
 
 def test_right_answers_get_full_marks_and_no_classmates_get_half():
     drawn = [variants.draw(SECRET, str(student)) for student in range(6)]
-    for mine in drawn:
-        entry = entry_of(mine)
-        assert marking.mark(answers_of(mine), entry) == MARKS
+    papers = [Paper(**entry.paper) for entry, _ in drawn]
+    for mine, (entry, texts) in zip(papers, drawn, strict=True):
+        samples = {name: in_notebook.read(io.StringIO(text)) for name, text in texts.items()}
+        assert marking.mark(answers_of(mine, samples), entry) == MARKS
         assert sum(marking.mark({}, entry).values()) == 0
-        for other in drawn:
+        for other in papers:
             if other is not mine:
-                assert sum(marking.mark(answers_of(mine, other.paper), entry).values()) < 50
+                assert sum(marking.mark(answers_of(other, samples), entry).values()) < 50
 
 
 def test_copying_the_printed_table_of_a_sound_paper_earns_next_to_nothing():
-    variant = variants.with_prices(PAPER, np.random.default_rng(2))
-    entry = entry_of(variant)
-    copied = dict.fromkeys(answers_of(variant), entry.tables["as_published"]["given"]) | {"faults": []}
+    samples = variants.fair_samples(PAPER, np.random.default_rng(2))
+    entry = entry_of(PAPER, samples)
+    copied = dict.fromkeys(answers_of(PAPER, samples), entry.printed) | {"faults": []}
     assert sum(marking.mark(copied, entry).values()) < 10  # the two samples may share their decay
 
 
@@ -107,16 +121,16 @@ def test_copying_the_printed_table_of_a_sound_paper_earns_next_to_nothing():
     ],
 )
 def test_each_wrong_name_cancels_a_right_one(prices, named, marks):
-    variant = variants.Variant(replace(PAPER, faults=("own-day", "sums")), {"given": prices})
-    assert marking.mark({"faults": named}, entry_of(variant))["faults"] == marks
+    entry = entry_of(replace(PAPER, faults=("own-day", "sums")), {"given": prices})
+    assert marking.mark({"faults": named}, entry)["faults"] == marks
 
 
 def test_three_decimals_are_enough_and_two_are_not(prices):
-    variant = variants.Variant(PAPER, {"given": prices})
+    entry = entry_of(PAPER, {"given": prices})
     right = table(prices, PAPER)
 
     def marks(decimals):
         rounded = {name: round(value, decimals) for name, value in right.items()}
-        return marking.mark({"corrected/given": rounded}, entry_of(variant))["corrected"]
+        return marking.mark({"corrected/given": rounded}, entry)["corrected"]
 
     assert marks(3) == 40 > marks(2)

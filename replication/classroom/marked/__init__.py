@@ -1,1 +1,1 @@
-"""Marked work: a small paper for each student to audit."""
+"""Marked work: for each student, a small paper to audit or a chapter's problem set."""

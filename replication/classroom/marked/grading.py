@@ -3,19 +3,17 @@
 import csv
 import io
 import itertools
-import tempfile
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 from replication._support.progress import track
 from replication._support.storage import atomic
 from replication._support.wording import printable, quoted
-from replication.classroom.marked import marking, notebook, running, submissions
-from replication.classroom.marked.feedback import feedback
+from replication.classroom.marked import marking, running, setting, submissions
 from replication.classroom.marked.key import Entry, Key, read_key
 from replication.classroom.marked.running import Answers, Limits
-from replication.classroom.marked.setting import hand_out_data
 from replication.classroom.marked.submissions import Submission
 from replication.errors import InputError
 
@@ -24,16 +22,17 @@ def _run(key: Key, entry: Entry, code: list[str], untouched: list[str], limits: 
     """The notebook's answers. A fresh set-up cell runs first, and the check of form is skipped."""
     set_up, *_, check_of_form = untouched
     code = ["" if cell == check_of_form else cell for cell in code]
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        hand_out_data(key, entry, Path(scratch))
-        return running.run(code, running.questions_for(key, entry), Path(scratch), limits, set_up)
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        own = Path(scratch, "work")
+        setting.hand_out_data(key, entry, own)
+        return running.run(code, running.questions_for(key, entry, Path(scratch)), own, limits, set_up)
 
 
 def _answers(
     key: Key, entry: Entry, found: list[Submission], folder: Path, limits: Limits
 ) -> tuple[Answers, str]:
     """What the student's notebook gives, and a note for the lecturer that names every file left unmarked."""
-    cells = notebook.blank(notebook.solved(entry)).cells
+    cells = setting.blank(setting.solved(entry)).cells
     untouched = [cell.source.strip() for cell in cells if cell.cell_type == "code"]
     worked = [each for each in found if each.code and not set(each.code) <= {"", *untouched}]
     chosen = submissions.fullest(worked, entry)
@@ -83,7 +82,9 @@ def grade(folder: Path, key_folder: Path, limits: Limits) -> tuple[pd.DataFrame,
             marks = marking.mark(answers.given, entry)
             row |= marks | {"total": round(sum(marks.values()), 1)}
             with atomic(page) as scratch:
-                scratch.write_text(feedback(answers, entry, marks), "utf-8", "replace")
+                scratch.write_text(
+                    marking.feedback(answers.given, answers.errors, entry, marks), "utf-8", "replace"
+                )
         rows.append(row)
     return pd.DataFrame(rows, columns=["id", "name", "total", *tasks, "status", "note"]), strays
 

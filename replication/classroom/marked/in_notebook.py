@@ -3,7 +3,6 @@
 The marker loads this file as a module of its own, so no name that the student assigns can change it.
 """
 
-import io
 import sys
 from typing import Any
 
@@ -47,14 +46,14 @@ def limit_memory(megabytes: int) -> None:
             resource.setrlimit(resource.RLIMIT_DATA, (megabytes * 2**20,) * 2)
 
 
-def read(text: str) -> Any:
+def read(file: Any) -> Any:
     """A sample as the notebook's first cell reads it: the audit's Series, or a problem set's table."""
-    table = pd.read_csv(io.StringIO(text), index_col=0, parse_dates=True)
+    table = pd.read_csv(file, index_col=0, parse_dates=True)
     return table["price"].asfreq("h") if "price" in table else table
 
 
 def answer(namespace: dict[str, Any], task: str, names: list[str], sample: str | None) -> Any:
-    """The list of faults, or a task's numbers as text. With a ``sample``, the task is a function of it."""
+    """The list of faults, or a task's numbers as text. With the file of a ``sample``, it is a function."""
     if task not in namespace:
         raise NameError(f"name {task!r} is not defined")
     value = namespace[task]

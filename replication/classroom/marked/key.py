@@ -17,6 +17,9 @@ _AUDIT_FIELDS = ("id", "name", "folder", "paper", "tables")
 _PLAIN = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}")
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.I)
 
+Table = dict[str, float]
+Tables = dict[str, Table]  # by sample
+
 
 def file_name(student: str) -> str:
     """The id if every system takes it as a file's name; else its plain letters and a digest of the whole."""
@@ -27,7 +30,7 @@ def file_name(student: str) -> str:
     return f"{stem}-{hashlib.sha256(student.encode()).hexdigest()[:10]}"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Entry:
     """One student. ``paper`` holds the settings and faults, ``tables`` the right numbers by task and sample.
 
@@ -39,15 +42,16 @@ class Entry:
     name: str
     folder: str
     paper: dict[str, Any]
-    tables: dict[str, dict[str, dict[str, float]]]
+    tables: dict[str, Tables]
     chapter: str | None = None
     marks: dict[str, int] = field(default_factory=MARKS.copy)
     suspects: dict[str, str] = field(default_factory=dict)
-    mistakes: dict[str, dict[str, dict[str, dict[str, float]]]] = field(default_factory=dict)
+    mistakes: dict[str, dict[str, Tables]] = field(default_factory=dict)
 
     @property
-    def faults(self) -> tuple[str, ...]:
-        return tuple(self.paper["faults"])
+    def printed(self) -> Table:
+        """The numbers that the student is to audit."""
+        return self.tables["as_published"]["given"]
 
     @property
     def notebook(self) -> str:

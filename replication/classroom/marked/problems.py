@@ -1,5 +1,6 @@
 """One student's problem set, from a chapter's file in ``sets``. The file's form is in docs/teaching.md."""
 
+import io
 import textwrap
 import tomllib
 from dataclasses import dataclass
@@ -12,10 +13,10 @@ import numpy as np
 import pandas as pd
 
 from replication._support.wording import quoted
-from replication.classroom.checking import CHAPTERS
+from replication.classroom import CHAPTERS
 from replication.classroom.marked import in_notebook
-from replication.classroom.marked.key import Entry, file_name
-from replication.classroom.marked.variants import DECIMALS, Table, stream, told_apart
+from replication.classroom.marked.key import Entry, Tables, file_name
+from replication.classroom.marked.variants import finite, stream, told_apart
 from replication.data.source import load
 from replication.errors import InputError
 
@@ -65,7 +66,8 @@ class Task:
         _, right, wrong = self.mistakes[mistake] if mistake else ("", "", "")
         return fill(self.solution.replace(right, wrong), settings).strip()
 
-    def tables(self, code: str, samples: dict[str, pd.DataFrame]) -> dict[str, Table]:
+    @np.errstate(all="ignore")  # a mistake may leave a number undefined
+    def tables(self, code: str, samples: dict[str, pd.DataFrame]) -> Tables:
         """What the code gives on each sample. The calculation by hand has one result."""
         scope: dict[str, Any] = {"np": np, "pd": pd}
         if self.name == "by_hand":
@@ -73,8 +75,7 @@ class Task:
             results = {"given": scope["by_hand"]}
         else:
             exec(f"def solution(data):\n{textwrap.indent(code, '    ')}", scope)
-            with np.errstate(all="ignore"):
-                results = {sample: scope["solution"](data) for sample, data in samples.items()}
+            results = {sample: scope["solution"](data) for sample, data in samples.items()}
         return {
             sample: {name: float(each[name]) for name in self.numbers} for sample, each in results.items()
         }
@@ -130,11 +131,7 @@ def _samples(problems: ProblemSet, random: np.random.Generator) -> dict[str, str
     }
 
 
-def _finite(tables: dict[str, Table]) -> bool:
-    return all(np.isfinite(list(table.values())).all() for table in tables.values())
-
-
-def draw(chapter: str, secret: str, student: str, name: str = "") -> tuple[Entry, dict[str, str]]:
+def draw(chapter: str, secret: str, student: str) -> tuple[Entry, dict[str, str]]:
     """A student's entry in the key, and both samples. The report's numbers have one explanation only."""
     problems, random = problem_set(chapter), stream(secret, chapter, student)
     report = problems.tasks[-1]
@@ -145,7 +142,7 @@ def draw(chapter: str, secret: str, student: str, name: str = "") -> tuple[Entry
             for setting, (first, last, step) in problems.settings.items()
         }
         texts = _samples(problems, random)
-        samples = {sample: in_notebook.read(text) for sample, text in texts.items()}
+        samples = {sample: in_notebook.read(io.StringIO(text)) for sample, text in texts.items()}
         right = {task.name: task.tables(task.code(settings), samples) for task in problems.tasks}
         wrong = {
             task.name: {each: task.tables(task.code(settings, each), samples) for each in task.mistakes}
@@ -153,15 +150,14 @@ def draw(chapter: str, secret: str, student: str, name: str = "") -> tuple[Entry
         }
         right["as_published"] = wrong["corrected"][fault]
         rivals = [right["corrected"], *(each for other, each in wrong["corrected"].items() if other != fault)]
-        if all(map(_finite, right.values())) and all(
-            told_apart(each["given"], right["as_published"]["given"]) for each in rivals
-        ):
+        printed = right["as_published"]["given"]
+        if finite(right.values()) and all(told_apart(each["given"], printed) for each in rivals):
             break
     else:
         raise InputError(f"{problems.series} gives no fair problem set; check it with `replicate data list`")
     mistakes = {
         task.name: {
-            task.mistakes[each][0]: tables for each, tables in wrong[task.name].items() if _finite(tables)
+            task.mistakes[each][0]: tables for each, tables in wrong[task.name].items() if finite([tables])
         }
         for task in problems.tasks
     }
@@ -172,28 +168,22 @@ def draw(chapter: str, secret: str, student: str, name: str = "") -> tuple[Entry
     marks = dict(zip([*right, "faults"], MARKS, strict=True))
     suspects = {each: text for each, (text, *_) in report.mistakes.items()}
     paper = settings | {"faults": [fault]}
-    return Entry(student, name, file_name(student), paper, right, chapter, marks, suspects, mistakes), texts
+    return Entry(student, "", file_name(student), paper, right, chapter, marks, suspects, mistakes), texts
 
 
 def worded(entry: Entry) -> dict[str, Any]:
     """What the notebook's template needs to state a student's problem set and to solve it."""
     problems, settings = problem_set(entry.chapter or ""), entry.paper
-    printed = entry.tables["as_published"]["given"]
+    tasks = []
+    for task in problems.tasks:
+        numbers = {name: fill(text, settings) for name, text in task.numbers.items()}
+        tasks.append((task, fill(task.text, settings), numbers, task.code(settings)))
     return {
         "problems": problems,
         "credit": CREDITS[problems.series],
         "minutes": MINUTES,
-        "tasks": [
-            (
-                task,
-                fill(task.text, settings),
-                {name: fill(text, settings) for name, text in task.numbers.items()},
-                task.code(settings),
-            )
-            for task in problems.tasks
-        ],
-        "printed": {name: f"{value:.{DECIMALS}f}" for name, value in printed.items()},
+        "tasks": tasks,
         "suspects": entry.suspects,
-        "faults": list(entry.faults),
-        "faulty": problems.tasks[-1].code(settings, entry.faults[0]),
+        "faults": settings["faults"],
+        "faulty": problems.tasks[-1].code(settings, *settings["faults"]),
     }

@@ -4,8 +4,8 @@ import inspect
 import logging
 import os
 import re
+import shutil
 import subprocess
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,7 @@ from replication.classroom.marked.in_notebook import ANSWER
 from replication.classroom.marked.key import Entry, Key
 
 MOST_TIMEOUTS = 4
+SECONDS_TO_SET_UP = 300
 PRELUDE = """
 import sys, types
 sys.modules["replication.classroom"] = None
@@ -81,9 +82,12 @@ class _Marker(Execute):
         return done
 
 
-def questions_for(key: Key, entry: Entry) -> dict[str, Question]:
-    """The arguments of ``in_notebook.answer`` for everything that carries a mark."""
-    samples = {name: key.sample(entry, name).read_text("utf-8") for name in ("given", "unseen")}
+def questions_for(key: Key, entry: Entry, scratch: Path) -> dict[str, Question]:
+    """The arguments of ``in_notebook.answer`` for everything that carries a mark.
+
+    They name copies of the samples in ``scratch``, so that the kernel is not told where the key lies.
+    """
+    samples = {name: str(shutil.copy(key.sample(entry, name), scratch)) for name in ("given", "unseen")}
     return {"faults": ("faults", [], None)} | {
         f"{task}/{sample}": (task, list(table), samples[sample] if "unseen" in tables else None)
         for task, tables in entry.tables.items()
@@ -95,20 +99,24 @@ def run(
     code: list[str], questions: dict[str, Question], folder: Path, limits: Limits, set_up: str = ""
 ) -> Answers:
     """Run ``set_up`` and a submission's code cells in ``folder``, and then ask the questions."""
-    timeout = limits.timeout
     prelude = PRELUDE.format(source=inspect.getsource(in_notebook), memory=limits.memory)
     cells = {f"Code cell {number}": new_code_cell(source) for number, source in enumerate(code, 1)}
     cells |= {
         label: new_code_cell(f"import _marker; _marker.send{each!r}") for label, each in questions.items()
     }
-    quiet = logging.Logger("marking", logging.CRITICAL)
-    marker = _Marker(timeout=timeout, shutdown_kernel="immediate", raise_on_iopub_timeout=False, log=quiet)
+    marker = _Marker(
+        # Importing pandas on a busy machine must not use up a limit that is meant for the student's cells.
+        timeout_func=lambda cell: limits.timeout if cell in cells.values() else SECONDS_TO_SET_UP,
+        shutdown_kernel="immediate",
+        raise_on_iopub_timeout=False,
+        log=logging.Logger("marking", logging.CRITICAL),
+    )
     answers = Answers()
+    notebook = new_notebook(cells=[new_code_cell(prelude), new_code_cell(set_up), *cells.values()])
     try:
-        with suppress(CellTimeoutError):
-            notebook = new_notebook(cells=[new_code_cell(prelude), new_code_cell(set_up)])
-            notebook.cells += cells.values()
-            marker.preprocess(notebook, {"metadata": {"path": str(folder)}})
+        marker.preprocess(notebook, {"metadata": {"path": str(folder)}})
+    except CellTimeoutError:
+        pass  # the cells that were stopped are reported below
     except DeadKernelError:
         answers.status = "crashed"
         answers.errors.append("The notebook ended its own kernel, or ran out of memory.")
@@ -120,7 +128,7 @@ def run(
     for label, cell in cells.items():
         failures = [output for output in cell.outputs if output.output_type == "error"]
         if any(output.ename == "CellTimeoutError" for output in failures):
-            answers.errors.append(f"{label}: stopped after {timeout} seconds")
+            answers.errors.append(f"{label}: stopped after {limits.timeout} seconds")
         elif failures and failures[0].ename.endswith("MemoryError"):
             answers.errors.append(f"{label}: asked for more than the {limits.memory:,} MB of memory allowed")
         elif failures:

@@ -1,33 +1,72 @@
-"""Setting an assignment: a folder for each student, and the key."""
+"""Setting an assignment: for each student a folder with a blank notebook, and a solved one in the key."""
 
+import copy
+import inspect
 import secrets
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
+import jupytext
 import pandas as pd
+from nbformat import NotebookNode
+from nbgrader.preprocessors import ClearSolutions, LockCells
 
 from replication._support.progress import track
 from replication._support.storage import atomic
 from replication._support.wording import quoted
-from replication.classroom.marked import notebook, problems, variants
-from replication.classroom.marked.key import Entry, Key, file_name, read_key
+from replication.classroom.marked import in_notebook, problems, variants
+from replication.classroom.marked.key import AUDIT_VERSION, SET_VERSION, Entry, Key, read_key
 from replication.errors import InputError
 from replication.publishing import execution
 
 SHORTEST_SECRET = 12
+KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
-def published_csv(entry: Entry) -> str:
-    """The printed table, as the student gets it."""
-    printed = pd.Series(entry.tables["as_published"]["given"], name="value").rename_axis("name")
-    return printed.to_csv(float_format=f"%.{variants.DECIMALS}f", lineterminator="\n")
+def _printed(entry: Entry) -> dict[str, str]:
+    return {name: f"{value:.{variants.DECIMALS}f}" for name, value in entry.printed.items()}
+
+
+def _published_csv(entry: Entry) -> str:
+    return pd.Series(_printed(entry), name="value").to_csv(index_label="name", lineterminator="\n")
+
+
+def solved(entry: Entry) -> NotebookNode:
+    """The notebook with its worked solution, marked up as nbgrader's source notebooks are."""
+    template = Path(__file__).with_name("problem-set.md" if entry.chapter else "audit.md").read_text("utf-8")
+    values = problems.worded(entry) if entry.chapter else variants.worded(entry)
+    values |= {
+        "marks": entry.marks,
+        "printed": _printed(entry),
+        "check_form": inspect.getsource(in_notebook.check_form).replace(": Any", "").strip(),
+        "wanted": {task: list(entry.tables[task]["given"]) for task in entry.marks if task != "faults"},
+    }
+    notebook = jupytext.reads(problems.fill(template, values), fmt="md:myst")
+    # A raw cell is shown as it stands, so a name cannot turn into markup or mathematics.
+    (heading,) = (cell for cell in notebook.cells if cell.cell_type == "raw")
+    heading.source = f"For {entry.name} ({entry.id})" if entry.name else f"For {entry.id}"
+    version = SET_VERSION if entry.chapter else AUDIT_VERSION
+    notebook.metadata = {"kernelspec": KERNEL, "replication": {"version": version, "student": entry.id}}
+    return notebook
+
+
+def blank(notebook: NotebookNode) -> NotebookNode:
+    """The student's copy of a solved notebook."""
+    notebook = copy.deepcopy(notebook)
+    for step in (ClearSolutions(code_stub={"python": "...  # your answer"}), LockCells()):
+        notebook, _ = step.preprocess(notebook, {})
+    for cell in notebook.cells:
+        if cell.metadata.get("nbgrader", {}).get("solution"):
+            stub = f"{cell.metadata.nbgrader.grade_id} = None  # your answer"
+            cell.source = cell.source.removeprefix("...  # your answer").lstrip() or stub
+    return notebook
 
 
 def hand_out_data(key: Key, entry: Entry, folder: Path) -> None:
     """Put the two files that a student's notebook reads into a folder, unless they are there."""
     contents = {
         entry.data_file: key.sample(entry, "given").read_bytes(),
-        "published.csv": published_csv(entry).encode(),
+        "published.csv": _published_csv(entry).encode(),
     }
     for name, content in contents.items():
         if not (folder / name).exists():
@@ -71,14 +110,11 @@ def _refuse_twins(key: Key, roster: dict[str, str]) -> None:
 
 
 def _enter(key: Key, student: str, name: str, students: Path) -> None:
-    if key.chapter:
-        entry, samples = problems.draw(key.chapter, key.secret, student, name)
-    else:
-        variant = variants.draw(key.secret, student)
-        entry = Entry(student, name, file_name(student), asdict(variant.paper), variant.tables())
-        samples = {sample: prices.to_csv(lineterminator="\n") for sample, prices in variant.samples.items()}
+    entry, samples = (
+        problems.draw(key.chapter, key.secret, student) if key.chapter else variants.draw(key.secret, student)
+    )
     earlier = students / entry.folder / "published.csv"
-    if earlier.exists() and earlier.read_text("utf-8") != published_csv(entry):
+    if earlier.exists() and earlier.read_text("utf-8") != _published_csv(entry):
         raise InputError(
             f"{earlier.parent} holds a paper that this secret does not give; use its own key and --chapter"
         )
@@ -87,7 +123,7 @@ def _enter(key: Key, student: str, name: str, students: Path) -> None:
     for sample, text in samples.items():
         with atomic(key.sample(entry, sample)) as scratch:
             scratch.write_bytes(text.encode())
-    key.students[student] = entry
+    key.students[student] = replace(entry, name=name)
     key.save()
 
 
@@ -106,25 +142,20 @@ def assign(
         problems.problem_set(chapter)
     key = _open_key(folder, key_folder, secret, chapter)
     _refuse_twins(key, roster)
-    added = []
+    added = [student for student in roster if student not in key.students]
     for student, name in track(roster.items(), "Writing the notebooks"):
-        if student not in key.students:
+        if student in added:
             _enter(key, student, name, folder / "students")
-            added.append(student)
-        entry = key.students[student] = replace(
-            key.students[student], name=name or key.students[student].name
-        )
-        own = folder / "students" / entry.folder
-        hand_out_data(key, entry, own)
-        solved = notebook.solved(entry)
-        copies = {
-            own / entry.notebook: notebook.blank(solved),
-            key.folder / entry.folder / "solution.ipynb": solved,
-        }
-        for path, content in copies.items():
+        entry = key.students[student]
+        entry.name = name or entry.name
+        solution = solved(entry)
+        for path, notebook in (
+            (folder / "students" / entry.folder / entry.notebook, blank(solution)),
+            (key.folder / entry.folder / "solution.ipynb", solution),
+        ):
+            hand_out_data(key, entry, path.parent)
             if not (path.exists() or path.is_symlink()):
-                execution.write(content, path)
-        hand_out_data(key, entry, key.folder / entry.folder)
+                execution.write(notebook, path)
     key.save()
     (folder / "submitted").mkdir(exist_ok=True)
     return added

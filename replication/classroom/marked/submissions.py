@@ -17,7 +17,7 @@ class Submission:
     made_for: str | None
 
 
-def read_submission(path: Path) -> Submission:
+def _read(path: Path) -> Submission:
     """Only the code is taken, so stored outputs, tags and metadata can neither help nor harm."""
     try:
         notebook = json.loads(path.read_bytes())
@@ -29,34 +29,31 @@ def read_submission(path: Path) -> Submission:
     return Submission(path, code, made_for if isinstance(made_for, str) else None)
 
 
-def _named_after(parts: tuple[str, ...], key: Key) -> str | None:
-    """The student whose id, in any case, names one of a file's folders or the file itself."""
-    for part in (*parts, Path(parts[-1]).stem):
+def _owner(submission: Submission, parts: tuple[str, ...], key: Key) -> str | None:
+    """The student whose id, in any case, names one of a file's folders or the file itself.
+
+    Else the one that it was written for; else the one whose notebook's name is part of its own, as in
+    ``Copy of audit-007 (1).ipynb``.
+    """
+    entries, stem = key.students.values(), submission.path.stem
+    names = {each.id: (each.folder, each.id, each.notebook) for each in entries}
+    for part in (*parts, stem):
         for spelt in (str, str.casefold):
-            students = [
-                entry.id
-                for entry in key.students.values()
-                if spelt(part) in (spelt(entry.folder), spelt(entry.id), spelt(entry.notebook))
-            ]
-            if len(students) == 1:
-                return students[0]
-    return None
-
-
-def _renamed_from(path: Path, key: Key) -> str | None:
-    """The one student whose notebook's name is part of this one, as in ``Copy of audit-007 (1).ipynb``."""
-    students = [
-        entry.id
-        for entry in key.students.values()
-        if re.search(rf"{re.escape(Path(entry.notebook).stem)}(?![A-Za-z0-9])", path.stem, re.I)
+            named = [student for student in names if spelt(part) in map(spelt, names[student])]
+            if len(named) == 1:
+                return named[0]
+    renamed = [
+        each.id
+        for each in entries
+        if re.search(rf"{re.escape(Path(each.notebook).stem)}(?![A-Za-z0-9])", stem, re.I)
     ]
-    return students[0] if len(students) == 1 else None
+    return submission.made_for or (renamed[0] if len(renamed) == 1 else None)
 
 
 def _handed_in(folder: Path) -> list[Submission]:
     """Every file under a folder, but for hidden ones and the data that was handed out."""
     return [
-        read_submission(path)
+        _read(path)
         for path in sorted(folder.rglob("*"))
         if path.is_file()
         and path.name not in ("prices.csv", "data.csv", "published.csv")
@@ -69,15 +66,12 @@ def _handed_in(folder: Path) -> list[Submission]:
 def collect(folder: Path, key: Key) -> tuple[dict[str, list[Submission]], list[Path]]:
     """Each student's files, and those in ``submitted`` that are nobody's.
 
-    A file in ``submitted`` belongs to the student whose folder it lies in, else to the one that it is
-    named after, else to the one that it was written for, else to the one whose notebook's name is part of
-    its own. Without a notebook there, those at the top of the student's own folder count.
+    Without a notebook there, those at the top of the student's own folder count.
     """
     found: dict[str, list[Submission]] = {student: [] for student in key.students}
     strays = []
     for submission in _handed_in(folder / "submitted"):
-        parts = submission.path.relative_to(folder / "submitted").parts
-        owner = _named_after(parts, key) or submission.made_for or _renamed_from(submission.path, key)
+        owner = _owner(submission, submission.path.relative_to(folder / "submitted").parts, key)
         if owner in found:
             found[owner].append(submission)
         else:

@@ -1,15 +1,19 @@
 """One student's paper and prices, drawn from the lecturer's secret and the student's id."""
 
 import hmac
+import inspect
 import itertools
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from replication.classroom.marked.method import Paper, table
+from replication.classroom.marked import method
+from replication.classroom.marked.key import Entry, Table, Tables, file_name
+from replication.classroom.marked.method import Paper
 
 FAULTS = {
     "own-day": "The moving average for day t ends on day t, so it sees a day that it forecasts.",
@@ -40,26 +44,25 @@ FAULTS = {
 DAY_STARTS = (4, 8, 12, 16, 20)
 LAST_DECAYS = tuple(step / 100 for step in range(60, 76))
 CHANCE_OF_FAULTS = (1 / 6, 1 / 3, 1 / 2)  # of none, one and two
+FAULT_SETS = [
+    each for count in range(len(CHANCE_OF_FAULTS)) for each in itertools.combinations(FAULTS, count)
+]
 DAYS = 730
 DECIMALS = 4
+MODELS = {"average": "the moving average", "ewma": "EWMA", "har": "HAR"}
+MEANINGS = {
+    "training_rv": "Mean realized variance of the training days",
+    "decay": "The decay that EWMA uses",
+    "har_slope": "HAR's slope on yesterday's realized variance",
+    "mean_target": "Mean target on the test days",
+    **{f"mean_{model}": f"Mean forecast of {name} on the test days" for model, name in MODELS.items()},
+    **{f"loss_{model}": f"Mean loss of {name} on the test days" for model, name in MODELS.items()},
+    **{f"t_{model}": f"t-ratio of {MODELS[model]}'s gain" for model in ("ewma", "har")},
+}
 
-Table = dict[str, float]
-
-
-@dataclass(frozen=True)
-class Variant:
-    """A paper, the prices that the student gets, and a second sample that only the marker sees."""
-
-    paper: Paper
-    samples: dict[str, pd.Series]
-
-    def tables(self) -> dict[str, dict[str, Table]]:
-        """The right result of each of the student's two functions on each sample."""
-        papers = {"as_published": self.paper, "corrected": replace(self.paper, faults=())}
-        return {
-            part: {name: table(prices, paper) for name, prices in self.samples.items()}
-            for part, paper in papers.items()
-        }
+Samples = dict[
+    str, pd.Series
+]  # the prices that the student gets, and a second sample that only the marker sees
 
 
 def slack(right: float) -> float:
@@ -67,20 +70,28 @@ def slack(right: float) -> float:
     return max(0.0006, 0.001 * abs(right))
 
 
-def told_apart(one: Mapping[str, float], other: Mapping[str, float]) -> bool:
+def told_apart(one: Table, other: Table) -> bool:
     """Whether some number differs by ten times the slack."""
     return not all(abs(value - other[name]) <= 10 * slack(value) for name, value in one.items())
 
 
-def fault_sets() -> Iterator[tuple[str, ...]]:
-    """Every set of faults that a paper can have."""
-    for count in range(len(CHANCE_OF_FAULTS)):
-        yield from itertools.combinations(FAULTS, count)
+def finite(tables: Iterable[Tables]) -> bool:
+    """Whether every number of these tasks exists on both samples."""
+    return all(np.isfinite(list(table.values())).all() for each in tables for table in each.values())
+
+
+def right_tables(paper: Paper, samples: Samples) -> dict[str, Tables]:
+    """The right result of each of the student's two functions on each sample."""
+    papers = {"as_published": paper, "corrected": replace(paper, faults=())}
+    return {
+        task: {name: method.table(prices, each) for name, prices in samples.items()}
+        for task, each in papers.items()
+    }
 
 
 def rivals(paper: Paper) -> Iterator[Paper]:
     """The other explanations that a student could give. A search that gave up prints where it did so."""
-    for faults in fault_sets():
+    for faults in FAULT_SETS:
         for day_start in DAY_STARTS if "day-boundary" in faults else (paper.day_start,):
             if (rival := replace(paper, faults=faults, day_start=day_start)) != paper:
                 yield rival
@@ -115,25 +126,24 @@ def draw_paper(random: np.random.Generator) -> Paper:
     )
 
 
-def fair(variant: Variant) -> bool:
+@np.errstate(invalid="ignore")  # a regression can forecast a negative variance
+def fair(paper: Paper, samples: Samples) -> bool:
     """Whether every number exists, and the printed table has one explanation only."""
-    paper, given = variant.paper, variant.samples["given"]
-    with np.errstate(invalid="ignore"):  # a regression can forecast a negative variance
-        tables = variant.tables()
-        printed = tables["as_published"]["given"]
-        return (
-            all(np.isfinite(list(each.values())).all() for part in tables.values() for each in part.values())
-            and ("early-stop" not in paper.faults or printed["decay"] == paper.last_decay)
-            and all(told_apart(printed, table(given, rival)) for rival in rivals(paper))
-        )
+    tables = right_tables(paper, samples)
+    printed = tables["as_published"]["given"]
+    return (
+        finite(tables.values())
+        and ("early-stop" not in paper.faults or printed["decay"] == paper.last_decay)
+        and all(told_apart(printed, method.table(samples["given"], rival)) for rival in rivals(paper))
+    )
 
 
-def with_prices(paper: Paper, random: np.random.Generator) -> Variant:
-    """The paper on the first simulated prices on which it is a fair task."""
+def fair_samples(paper: Paper, random: np.random.Generator) -> Samples:
+    """The first simulated prices on which the paper is a fair task."""
     while True:
-        variant = Variant(paper, {"given": simulate(random), "unseen": simulate(random)})
-        if fair(variant):
-            return variant
+        samples = {"given": simulate(random), "unseen": simulate(random)}
+        if fair(paper, samples):
+            return samples
 
 
 def stream(secret: str, use: str, student: str) -> np.random.Generator:
@@ -141,6 +151,29 @@ def stream(secret: str, use: str, student: str) -> np.random.Generator:
     return np.random.default_rng(list(hmac.digest(secret.encode(), f"{use}:{student}".encode(), "sha256")))
 
 
-def draw(secret: str, student: str) -> Variant:
-    """The student's variant. The prices have a stream of their own, which tells nothing of the faults."""
-    return with_prices(draw_paper(stream(secret, "paper", student)), stream(secret, "prices", student))
+def draw(secret: str, student: str) -> tuple[Entry, dict[str, str]]:
+    """A student's entry in the key, and both samples as CSV."""
+    paper = draw_paper(stream(secret, "paper", student))
+    samples = fair_samples(paper, stream(secret, "prices", student))  # its own stream betrays no fault
+    entry = Entry(student, "", file_name(student), asdict(paper), right_tables(paper, samples))
+    return entry, {name: prices.to_csv(lineterminator="\n") for name, prices in samples.items()}
+
+
+def finding(table: Table) -> str:
+    """What a table says, in two sentences."""
+    best = min(MODELS, key=lambda model: table[f"loss_{model}"])
+    clear = [MODELS[model] for model in ("ewma", "har") if table[f"t_{model}"] > 1.96]
+    who = ("Neither model beats", "{} beats", "{} and {} beat")[len(clear)].format(*clear)
+    return f"The lowest loss is that of {MODELS[best]}. {who} the moving average with a t-ratio above 1.96."
+
+
+def worded(entry: Entry) -> dict[str, Any]:
+    """What the notebook's template needs to state a student's paper and to solve it."""
+    return {
+        "paper": replace(Paper(**entry.paper), faults=tuple(entry.paper["faults"])),
+        "days": DAYS,
+        "faults": FAULTS,
+        "finding": finding(entry.printed),
+        "meanings": MEANINGS,
+        "method": inspect.getsource(method).strip(),
+    }
