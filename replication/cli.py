@@ -12,8 +12,12 @@ import typer
 
 from replication import __version__
 from replication._support.wording import printable
-from replication.commands import audit, book, data, evaluate, fit, forecast, handouts, marked, new
-from replication.commands.help import Command, Group
+from replication.commands import data
+from replication.commands.audit import AuditCommand, audit, new
+from replication.commands.book import book, handouts
+from replication.commands.forecasting import evaluate, fit, forecast
+from replication.commands.marked import assign, grade
+from replication.commands.options import Command, Group
 from replication.errors import BuildError, DownloadError, InputError
 
 app = typer.Typer(
@@ -23,18 +27,8 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-for command in (
-    book.book,
-    audit.audit,
-    new.new,
-    fit.fit,
-    forecast.forecast,
-    evaluate.evaluate,
-    handouts.handouts,
-    marked.assign,
-    marked.grade,
-):
-    app.command(cls=audit.AuditCommand if command is audit.audit else Command)(command)
+for command in (book, audit, new, fit, forecast, evaluate, handouts, assign, grade):
+    app.command(cls=AuditCommand if command is audit else Command)(command)
 app.add_typer(data.app, name="data")
 
 
@@ -44,14 +38,12 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
+VERSION = typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+
+
 @app.callback()
-def _root(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit."),
-    ] = False,
-) -> None:
-    pass
+def _root(version: Annotated[bool, VERSION] = False) -> None:
+    """Holds the options that come before any command."""
 
 
 def _cause(error: Exception) -> str:

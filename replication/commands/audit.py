@@ -1,4 +1,4 @@
-"""``replicate audit``."""
+"""``replicate audit`` and ``replicate new``."""
 
 import os
 from pathlib import Path
@@ -6,10 +6,20 @@ from typing import Annotated, Any
 
 import typer
 
-from replication.commands import options
-from replication.commands.help import Command
+from replication.commands.options import Command, Reading, check_outputs, option, read, reads_files, switch
 from replication.errors import InputError
 from replication.studies import NAMES
+
+TEMPLATE = Path(__file__).parents[1] / "audit_runner" / "template"
+STUDIES = f"{', '.join(NAMES)}, or a study's folder. Default: all that have their prices."
+DATA = "Your own prices or realized measures, for one study."
+FINDINGS = "Answer each main finding: on its sample, afterwards and elsewhere."
+CSV = "Write the ledger here, or with --findings the answers."
+SETTINGS = "List each setting and its other defensible values."
+CHANGES = "Change a setting, and list what moves. May be repeated."
+READINGS = "Decide each claim under every defensible reading."
+EXPLAIN = "Trace one cell, or one claim as claim/KEY."
+SAME_ASSET = "Whether --data is the paper's asset. Its statistics tell by default."
 
 
 class AuditCommand(Command):
@@ -28,68 +38,29 @@ class AuditCommand(Command):
         return super().parse_args(ctx, spread)
 
 
-def _flag(name: str, explanation: str) -> Any:
-    return typer.Option(name, help=explanation, show_default=False)
-
-
-def _option(name: str, metavar: str, explanation: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=explanation, show_default=False)
-
-
 def _changes(words: list[str]) -> dict[str, str]:
     if wrong := [word for word in words if "=" not in word]:
         raise InputError(f"--set takes NAME=VALUE, not {wrong[0]!r}; --settings lists the names and values")
-    return {
-        name.strip().replace("-", "_"): value for name, _, value in (word.partition("=") for word in words)
-    }
+    pairs = (word.split("=", 1) for word in words)
+    return {name.strip().replace("-", "_"): value for name, value in pairs}
 
 
-@options.reads_files
+@reads_files
 def audit(
-    studies: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[STUDY]...",
-            help=f"{', '.join(NAMES)}, or a study's folder. Default: all that have their prices.",
-        ),
-    ] = None,
-    data: Annotated[
-        list[Path] | None,
-        _option("--data", "FILE...", "Your own prices or realized measures, for one study."),
-    ] = None,
-    findings: Annotated[
-        bool, _flag("--findings", "Answer each main finding: on its sample, afterwards and elsewhere.")
-    ] = False,
-    csv: Annotated[
-        Path | None, _option("--csv", "FILE", "Write the ledger here, or with --findings the answers.")
-    ] = None,
-    settings: Annotated[
-        bool, _flag("--settings", "List each setting and its other defensible values.")
-    ] = False,
-    changes: Annotated[
-        list[str] | None,
-        _option("--set", "NAME=VALUE", "Change a setting, and list what moves. May be repeated."),
-    ] = None,
-    readings: Annotated[
-        bool, _flag("--readings", "Decide each claim under every defensible reading.")
-    ] = False,
-    table: Annotated[str | None, _option("--table", "NUMBER", "Show one table, ours beside theirs.")] = None,
-    explain: Annotated[
-        str | None, _option("--explain", "TABLE/ROW/COLUMN", "Trace one cell, or one claim as claim/KEY.")
-    ] = None,
-    report: Annotated[
-        Path | None, _option("--report", "FILE", "Write the audit as one .html page or as a .pdf.")
-    ] = None,
-    author: Annotated[str, _option("--author", "NAME", "Who signs the report.")] = "",
-    same_asset: Annotated[
-        bool | None,
-        _flag(
-            "--same-asset/--other-asset",
-            "Whether --data is the paper's asset. Its statistics tell by default.",
-        ),
-    ] = None,
+    studies: Annotated[list[str] | None, typer.Argument(metavar="[STUDY]...", help=STUDIES)] = None,
+    data: Annotated[list[Path] | None, option("FILE...", DATA)] = None,
+    findings: Annotated[bool, switch("--findings", FINDINGS)] = False,
+    csv: Annotated[Path | None, option("FILE", CSV)] = None,
+    settings: Annotated[bool, switch("--settings", SETTINGS)] = False,
+    changes: Annotated[list[str] | None, option("NAME=VALUE", CHANGES, "--set")] = None,
+    readings: Annotated[bool, switch("--readings", READINGS)] = False,
+    table: Annotated[str | None, option("NUMBER", "Show one table, ours beside theirs.")] = None,
+    explain: Annotated[str | None, option("TABLE/ROW/COLUMN", EXPLAIN)] = None,
+    report: Annotated[Path | None, option("FILE", "Write the audit as one .html page or as a .pdf.")] = None,
+    author: Annotated[str, option("NAME", "Who signs the report.")] = "",
+    same_asset: Annotated[bool | None, switch("--same-asset/--other-asset", SAME_ASSET)] = None,
     *,
-    reading: options.Reading,
+    reading: Reading,
 ) -> None:
     """Re-run papers: judge each published number, or answer their main findings."""
     from replication.audit.findings import write_findings
@@ -100,19 +71,17 @@ def audit(
     chosen = _changes(changes or [])
     needs_one = {"--data": data, "--set": chosen, "--table": table, "--explain": explain}
     papers = runner.papers_named(studies or [], needs_one)
-    own = [
-        file
-        for paper in papers
-        if paper.folder
-        for file in (*paper.folder.glob("*.py"), *paper.folder.glob("published*"), *paper.files)
-    ]
-    inputs = {f"{file}, which this audit reads": file for file in (*(data or []), *own)}
-    options.check_outputs(inputs, {"--csv": csv, "--report": report})
+    read_here = list(data or [])
+    for paper in papers:
+        if paper.folder:
+            read_here += [*paper.folder.glob("*.py"), *paper.folder.glob("published*"), *paper.files]
+    inputs = {f"{file}, which this audit reads": file for file in read_here}
+    check_outputs(inputs, {"--csv": csv, "--report": report})
     if report:
         from replication.audit_runner.report import require_writable, write_report
 
         require_writable(report)
-    source = runner.source_of([options.read(path, reading) for path in data or []])
+    source = runner.source_of([read(path, reading) for path in data or []])
     if settings:
         for paper in papers:
             default = paper.design(source)
@@ -134,3 +103,18 @@ def audit(
         typer.echo(f"Wrote the report to {report}")
     if left_out:
         typer.echo(left_out)
+
+
+def new(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A new folder, named after the paper.")],
+) -> None:
+    """Write a small working study of an invented paper, to edit into the audit of a real one."""
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder} exists and is not an empty folder; name a new one")
+    folder.mkdir(parents=True, exist_ok=True)
+    for path in sorted(path for path in TEMPLATE.iterdir() if path.is_file()):
+        (folder / path.name).write_bytes(path.read_bytes())
+        typer.echo(f"wrote {folder / path.name}")
+    address = str(folder) if len(folder.parts) > 1 else f"./{folder}"
+    address = f'"{address}"' if " " in address else address
+    typer.echo(f"Run it with `replicate audit {address}`. Then put your paper's numbers in published.csv.")

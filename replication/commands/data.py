@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from replication.commands.help import Command, Group
+from replication.commands.options import Command, Group, switch
 from replication.data.catalogue import CATALOGUE, cost, lookup
 from replication.errors import DownloadError, InputError
 
@@ -13,6 +13,7 @@ BINANCE_TERMS = (
     "Binance Vision's data is under CC BY-NC-SA 4.0, by dataset terms that you accept by downloading it: "
     "https://github.com/binance/binance-public-data"
 )
+SERIES = "Series to get; by default, all that are missing."
 app = typer.Typer(cls=Group, help="The price series that the book uses.", no_args_is_help=True)
 
 
@@ -32,7 +33,7 @@ def list_series() -> None:
         typer.echo("\nA series that differs is used with a notice on the pages that read it.")
     for entry in different:
         typer.echo(f"{entry.name} differs in {store.where_it_differs(entry, store.read(entry))}")
-    absent = [entry for entry, state in states.items() if state in ("missing", "unreadable")]
+    absent = [entry for entry, state in states.items() if state not in store.USABLE]
     if CATALOGUE["sp500"] in absent:
         typer.echo(f"\nsp500: {store.remedy(absent)}")
     if wanted := [entry for entry in absent if entry.vendor != "packaged"]:
@@ -41,13 +42,11 @@ def list_series() -> None:
 
 @app.command(cls=Command)
 def fetch(
-    series: Annotated[
-        list[str] | None, typer.Argument(help="Series to get; by default, all that are missing.")
-    ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Download again what is already stored.")] = False,
+    series: Annotated[list[str] | None, typer.Argument(help=SERIES)] = None,
+    force: Annotated[bool, switch("--force", "Download again what is already stored.")] = False,
 ) -> None:
     """Download series into the data folder. An interrupted download resumes where it stopped."""
-    from replication.data.fetching.fetch import fetch_series, is_wanted
+    from replication.data.downloads import fetch_series, is_wanted
 
     entries, failed = [lookup(name) for name in series or CATALOGUE], []
     if wanted := [entry for entry in entries if is_wanted(entry, force=force)]:
@@ -71,9 +70,8 @@ def export(file: Annotated[Path, typer.Argument(metavar="FILE", help="The zip fi
 
     for name, outcome in export_series(file).items():
         typer.echo(f"{name}: {outcome}")
-    typer.echo(
-        f"Wrote {file}, {file.stat().st_size / 1e6:.0f} MB. Unpack it with: replicate data import FILE"
-    )
+    megabytes = file.stat().st_size / 1e6
+    typer.echo(f"Wrote {file}, {megabytes:.0f} MB. Unpack it with: replicate data import FILE")
 
 
 @app.command("import", cls=Command)

@@ -1,41 +1,25 @@
-"""What the commands share: the options that say how to read a file, and the check on files to be written."""
+"""What the commands share: their help, the options that say how to read a file, and the check on outputs."""
 
 import functools
 import inspect
 import os
 import sys
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from replication.errors import InputError
-from replication.forecasting.registry import MODELS
 
 if TYPE_CHECKING:
     from replication.data.reading import Prices
 
 PANEL = "Reading the file (an error names any that it needs)"
 SAMPLE_FROM = "2006"
-MODEL_NAMES = " ".join(
-    f"{heading}: {', '.join(name for name, model in MODELS.items() if model.needs == needs)}."
-    for needs, heading in (
-        ("closes", "Any file"),
-        ("ranges", "With highs and lows"),
-        ("intraday", "Intraday"),
-    )
-)
 Reading = dict[str, Any]
-File = Annotated[
-    Path | None,
-    typer.Argument(
-        metavar="[FILE]",
-        help="Daily or intraday prices: CSV, gzip, zip, Excel or Parquet, up to 10 million rows. "
-        "Without it, the packaged S&P 500, 2006 to 2015.",
-        show_default=False,
-    ),
-]
 # The keyword arguments of ``read_prices``: what each takes, and its help.
 READING = {
     "input": ("KIND", "What the column holds: prices, log-prices, returns, variance or levels."),
@@ -66,13 +50,37 @@ READING = {
 }
 
 
+def _bare_flags(parameters: list[Any]) -> list[Any]:
+    """Typer's help would print ``<bool>`` after a flag."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return parameters
+
+
+class Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _bare_flags(super().get_params(ctx))
+
+
+class Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _bare_flags(super().get_params(ctx))
+
+
+def option(metavar: str, explanation: str, *names: str) -> Any:
+    """An option that takes a value. It is named after its parameter, unless ``names`` are given."""
+    return typer.Option(*names, metavar=metavar, help=explanation)
+
+
+def switch(name: str, explanation: str) -> Any:
+    return typer.Option(name, help=explanation)
+
+
 def _parameter(name: str, metavar: str, explanation: str) -> inspect.Parameter:
     """An option that takes text, or a switch if it has no ``metavar``."""
-    option = typer.Option(
-        flag(name), metavar=metavar, help=explanation, rich_help_panel=PANEL, show_default=False
-    )
-    annotation = Annotated[str | None, option] if metavar else Annotated[bool, option]
-    default = None if metavar else False
+    shown = typer.Option(flag(name), metavar=metavar, help=explanation, rich_help_panel=PANEL)
+    annotation, default = (Annotated[str | None, shown], None) if metavar else (Annotated[bool, shown], False)
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
@@ -97,8 +105,6 @@ def reads_files(command: Callable[..., None], names: Iterable[str] = READING) ->
 
 def read(file: Path | None, reading: Reading) -> "Prices":
     """The prices in ``file``, or the packaged sample, after a line on standard error that describes them."""
-    from dataclasses import replace
-
     from replication._support.storage import cache_folder
     from replication.data.reading import read_prices
     from replication.data.source import load
@@ -108,9 +114,8 @@ def read(file: Path | None, reading: Reading) -> "Prices":
     elif given := [name for name in reading if name not in ("start", "end")]:
         raise InputError(f"{flag(given[0])} says how to read a file, but no file is named")
     else:
-        prices = (
-            read_prices(load("sp500"), **reading) if reading else read_prices(load("sp500")[SAMPLE_FROM:])
-        )
+        sample = load("sp500")
+        prices = read_prices(sample if reading else sample[SAMPLE_FROM:], **reading)
         summary = prices.summary.replace(prices.name, "the packaged S&P 500, as no file is named", 1)
         prices = replace(prices, name="S&P 500", summary=summary)
     typer.echo(prices.summary, err=True)
@@ -126,9 +131,8 @@ def check_outputs(inputs: dict[str, Path], outputs: dict[str, Path | None]) -> N
         if path is None:
             continue
         for name, other in taken.items():
-            if path.resolve() == other.resolve() or (
-                path.exists() and other.exists() and path.samefile(other)
-            ):
+            linked = path.exists() and other.exists() and path.samefile(other)
+            if linked or path.resolve() == other.resolve():
                 raise InputError(f"{option} {path} is also {name}; name another file")
         if path.exists() and not path.is_file():
             raise InputError(f"{option} {path} is a folder or a device; name a file")

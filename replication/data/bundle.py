@@ -31,12 +31,9 @@ def export_series(path: Path) -> dict[str, str]:
     """Write each usable series of the data folder to the zip file ``path``, and say what became of each."""
     if path.exists() and not _is_export(path):
         raise InputError(f"{path} exists and is not an earlier export; name another file")
-    states = {
-        entry: store.inspect(entry)[0]
-        for entry in _entries().values()
-        if store.location(entry) == store.in_folder(entry)
-    }
-    usable = [entry for entry, state in states.items() if state in ("verified", "differs")]
+    own = [entry for entry in _entries().values() if store.location(entry) == store.in_folder(entry)]
+    states = {entry: store.inspect(entry)[0] for entry in own}
+    usable = [entry for entry in own if states[entry] in store.USABLE]
     if not usable:
         raise InputError(f"{data_folder()} holds no series to export; run `replicate data fetch` first")
     with (
@@ -46,10 +43,7 @@ def export_series(path: Path) -> dict[str, str]:
         archive.comment = MARK
         for entry in usable:
             archive.write(store.location(entry), entry.filename)
-    return {
-        entry.name: f"{'packed' if entry in usable else 'left out'} ({state})"
-        for entry, state in states.items()
-    }
+    return {entry.name: f"{'packed' if entry in usable else 'left out'} ({states[entry]})" for entry in own}
 
 
 def _faults(entry: Entry, path: Path) -> tuple[int, str]:
@@ -66,8 +60,7 @@ def _take(entry: Entry, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> st
     if member.file_size > LARGEST:
         raise InputError(f"it would unpack to {member.file_size / 1e6:,.0f} MB, far more than the series")
     path, state = store.in_folder(entry), store.inspect(entry)[0]
-    usable = state in ("verified", "differs")
-    stored = len(store.differing_months(entry, store.read(entry))) if usable else math.inf
+    stored = len(store.differing_months(entry, store.read(entry))) if state in store.USABLE else math.inf
     try:
         with atomic(path) as scratch:
             with archive.open(member) as packed, scratch.open("wb") as unpacked:

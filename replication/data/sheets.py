@@ -2,18 +2,15 @@
 
 import csv
 import io
-import lzma
 import re
 import unicodedata
 import warnings
-import zipfile
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from replication._support.wording import quoted
-from replication.data.reading.containers import detect, unpack
+from replication.data.reading.containers import DAMAGE, check_encoding, detect, unpack
 from replication.errors import InputError
 
 Rows = list[list[str]]
@@ -23,7 +20,7 @@ NOT_A_TABLE = "this is not a CSV or Excel file"
 
 def _decode(content: bytes, chosen: str | None, what: str) -> str:
     try:
-        encoding = detect(content, chosen)
+        encoding = check_encoding(chosen) if chosen else detect(content)
     except InputError as error:
         raise (error if chosen else InputError(NOT_A_TABLE)) from None
     if not chosen and not encoding.startswith("utf"):
@@ -35,9 +32,13 @@ def _decode(content: bytes, chosen: str | None, what: str) -> str:
         message = f"{what} was read as {encoding}; if {quoted(word)} is wrong, name another with --encoding"
         warnings.warn(message, stacklevel=2)
     try:
-        return content.decode(encoding)
+        text = content.decode(encoding)
     except UnicodeError:
         raise InputError(f"the text is not in {encoding}; name its encoding with --encoding") from None
+    if re.match(r"\W*<(\?xml|!doctype|html|head|meta|style|div|table)\b", text, re.I):
+        advice = "open it in a spreadsheet, and save it as CSV"
+        raise InputError(f"this is a web page or XML, whatever its name; {advice}")
+    return text
 
 
 def _splittings(text: str) -> Iterator[Rows]:
@@ -92,28 +93,12 @@ def _opened(path: Path) -> tuple[str, bytes]:
         kind, opener = unpack(path, None)
         with opener() as stream:
             return kind, stream.read()
-    except (EOFError, NotImplementedError, zipfile.BadZipFile, zlib.error, lzma.LZMAError):
+    except DAMAGE:
         raise InputError("the file is damaged or incomplete; save or download it again") from None
     except InputError as error:
         if str(error).startswith("the archive"):  # its advice is about prices
             raise InputError("unpack the archive, and name the table's file") from None
         raise
-
-
-def _tables(path: Path, encoding: str | None, what: str) -> Iterator[Iterator[Rows]]:
-    kind, content = _opened(path)
-    if kind in ("xlsx", "xls"):
-        for rows in _sheets(kind, content):
-            yield _sheet_as_tables(rows)
-    elif kind == "text":
-        text = _decode(content, encoding, what)
-        if re.match(r"\W*<(\?xml|!doctype|html|head|meta|style|div|table)\b", text, re.I):
-            raise InputError(
-                "this is a web page or XML, whatever its name; open it in a spreadsheet, and save it as CSV"
-            )
-        yield _splittings(text)
-    else:
-        raise InputError(NOT_A_TABLE)
 
 
 def clean(cell: str) -> str:
@@ -126,5 +111,12 @@ def read_sheets(path: Path, what: str, encoding: str | None = None) -> Iterator[
 
     ``what`` names the file in a warning about its encoding.
     """
-    for sheet in _tables(path, encoding, what):
+    kind, content = _opened(path)
+    if kind == "parquet":
+        raise InputError(NOT_A_TABLE)
+    if kind == "text":
+        sheets = [_splittings(_decode(content, encoding, what))]
+    else:
+        sheets = [_sheet_as_tables(rows) for rows in _sheets(kind, content)]
+    for sheet in sheets:
         yield ([[clean(cell) for cell in row] for row in table] for table in sheet)

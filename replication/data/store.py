@@ -18,6 +18,7 @@ from replication.errors import InputError
 SHIPPED = (PACKAGE / "_sources" if (PACKAGE / "_sources").is_dir() else PACKAGE.parent) / "data"
 OHLC = ["open", "high", "low", "close"]
 State = Literal["verified", "differs", "missing", "unreadable"]
+USABLE = ("verified", "differs")
 
 
 class MissingPrices(InputError):
@@ -64,9 +65,8 @@ def _parse(entry: Entry, path: Path) -> pd.DataFrame:
     if entry.vendor == "oxfordman":
         frame, columns = frame.sort_values("market", kind="stable"), ["market", *columns]
     days = pd.DatetimeIndex(frame["date"], name="date").as_unit("us")
-    return (
-        frame[columns].astype({name: str if name == "market" else float for name in columns}).set_axis(days)
-    )
+    types = {name: str if name == "market" else float for name in columns}
+    return frame[columns].astype(types).set_axis(days)
 
 
 def parse(entry: Entry, path: Path) -> pd.DataFrame:
@@ -82,9 +82,8 @@ def parse(entry: Entry, path: Path) -> pd.DataFrame:
     if not rows.is_unique:
         raise InputError(f"it repeats {frame.index[rows.duplicated()][0]}")
     values = frame.select_dtypes("number")
-    usable = np.isfinite(values).all(axis=1) & (values.drop(columns="return", errors="ignore") > 0).all(
-        axis=1
-    )
+    positive = (values.drop(columns="return", errors="ignore") > 0).all(axis=1)
+    usable = positive & np.isfinite(values).all(axis=1)
     if not usable.all():
         raise InputError(f"its value on {usable.idxmin()} is missing or not positive")
     for day, column, aggregated, vendors in CORRECTIONS.get(entry.name, ()):
@@ -131,7 +130,7 @@ def read(entry: Entry) -> pd.DataFrame:
 
 def digest(frame: pd.DataFrame) -> str:
     """Digest of times and values. Single precision keeps it blind to the last bit of a parsed decimal."""
-    seconds = frame.index.as_unit("s").asi8.astype("<i8")
+    seconds = frame.index.to_numpy("datetime64[s]").astype("<i8")
     markets = " ".join(frame["market"].tolist()).encode() if "market" in frame else b""
     values = frame.select_dtypes("number").to_numpy(dtype="<f4")
     return hashlib.sha256(seconds.tobytes() + values.tobytes() + markets).hexdigest()[:16]

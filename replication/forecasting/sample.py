@@ -14,9 +14,9 @@ from replication._support.wording import counted
 from replication.data.bars import bar_length, daily_bars, day_offset, split_days
 from replication.data.calendar import LONGEST_CLOSURE, days_a_year, next_day, trades_weekends
 from replication.data.reading import Doubt, Prices, read_prices
+from replication.data.reading.doubts import likely_splits
 from replication.data.reading.reader import NO_OPTION, PriceSource
 from replication.data.reading.timeline import OUTSIDE
-from replication.data.splits import likely_splits
 from replication.errors import InputError
 from replication.forecasting.registry import Model, Needs
 from replication.measures.daily import log_returns, parkinson

@@ -3,14 +3,13 @@
 import gzip
 import json
 import re
-import sys
 
 import numpy as np
 import pandas as pd
 import pytest
 from price_files import daily, lines, plain
 
-from replication import __version__, cli, fit, forecast
+from replication import __version__, fit, forecast
 from replication.data.reading import containers
 from replication.forecasting import report
 from replication.forecasting.registry import MODELS
@@ -19,19 +18,9 @@ BARS = daily(200)
 CLEAN = plain(BARS)
 
 
-@pytest.fixture
-def replicate(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("warnings.formatwarning", None)  # the entry point sets it
+@pytest.fixture(autouse=True)
+def clean_file(tmp_path):
     (tmp_path / "a.csv").write_text(CLEAN)
-
-    def run(words):
-        monkeypatch.setattr(sys, "argv", ["replicate", *words.split()])
-        with pytest.raises(SystemExit) as stop:
-            cli.main()
-        return stop.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_json_is_alone_on_standard_output(replicate):

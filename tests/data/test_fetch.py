@@ -17,10 +17,9 @@ import pytest
 from typer.testing import CliRunner
 
 from replication.commands.data import app
-from replication.data import catalogue, store
+from replication.data import catalogue, downloads, store
 from replication.data.catalogue import CATALOGUE, MEASURES, MINUTES
-from replication.data.fetching import transfer, vendors
-from replication.data.fetching.fetch import fetch_series
+from replication.data.downloads import fetch_series
 from replication.data.source import DataNotice, load
 from replication.errors import DownloadError, InputError
 
@@ -132,9 +131,9 @@ def server(tmp_path, monkeypatch):
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.setenv("REPLICATION_DATA", str(tmp_path))
         monkeypatch.setattr(store, "SHIPPED", tmp_path / "nothing shipped")
-        monkeypatch.setattr(transfer, "sleep", server.waits.append)
-        monkeypatch.setattr(vendors, "PAGE", 1000)
-        monkeypatch.setattr(vendors, "INDICES", MARKETS)
+        monkeypatch.setattr(downloads, "sleep", server.waits.append)
+        monkeypatch.setattr(downloads, "PAGE", 1000)
+        monkeypatch.setattr(downloads, "INDICES", MARKETS)
         monkeypatch.setattr(catalogue, "STRETCHES", {})
         monkeypatch.setattr(catalogue, "_monthly_digests", lambda: months)
         months = {}

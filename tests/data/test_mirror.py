@@ -12,10 +12,9 @@ import pandas as pd
 import pytest
 
 from replication._support.storage import data_folder
-from replication.data import store
+from replication.data import downloads, store
 from replication.data.catalogue import CATALOGUE
-from replication.data.fetching import transfer
-from replication.data.fetching.fetch import fetch_series
+from replication.data.downloads import fetch_series
 
 pytestmark = pytest.mark.slow
 VENDORS_VALUES = {"btc": (8683.92, 8683.93), "eth": (877.00, 876.30)}
@@ -75,7 +74,7 @@ def fetch(tmp_path, monkeypatch):
             monkeypatch.setenv("no_proxy", "127.0.0.1")
             monkeypatch.setenv("REPLICATION_DATA", str(tmp_path))
             monkeypatch.setattr(store, "SHIPPED", tmp_path)
-            monkeypatch.setattr(transfer, "sleep", lambda seconds: None)
+            monkeypatch.setattr(downloads, "sleep", lambda seconds: None)
             try:
                 return fetch_series(CATALOGUE[name])
             finally:

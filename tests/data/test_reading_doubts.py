@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from price_files import daily, lines, plain, sessions, variances
+from price_files import daily, intraday, lines, plain, sessions, variances
 
 from replication import InputError, cli, read_prices
 from replication.data import reading
@@ -32,6 +32,14 @@ def only_doubt(prices, code):
     (doubt,) = prices.doubts
     assert doubt.code == code and doubt.message in prices.notes
     return doubt
+
+
+def test_a_clean_file_has_no_doubts():
+    assert read_prices(CLOSE).doubts == ()
+
+
+def test_a_doubt_has_a_code_and_is_a_note_too():
+    assert only_doubt(read_prices(CLOSE.shift(freq="D")), "shifted-dates").dates == ()
 
 
 def advice(doubt):
@@ -154,12 +162,22 @@ def test_a_vendor_s_order_under_unknown_names(order):
     assert read_prices(bars).bars.equals(DAYS.iloc[:, -len(order) :])
 
 
-def test_any_other_order_is_asked_about():
+@pytest.mark.parametrize("order", ["colh", "oclh", "hocl", "lcoh", "clh", "lhc"])
+def test_any_other_order_is_read_with_a_doubt(order):
+    table = DAYS.rename(columns=lambda name: name[0])[list(order)].add_prefix("x")
+    prices, bars = read_prices(table), DAYS.iloc[:, -len(order) :]
+    assert prices.bars.equals(bars) and "xh as the high" in only_doubt(prices, "guessed-bar").message
+    said = read_prices(table, column="xc", high="xh", low="xl", open="xo" if "o" in order else None)
+    assert said.bars.equals(bars) and said.doubts == ()
+    assert read_prices(table, column="xc").doubts == ()
+
+
+def test_a_few_rows_in_another_order_are_asked_about():
     table = DAYS.assign(mean=DAYS.mean(axis=1))[["close", "open", "low", "high", "mean"]]
     table = table.set_axis(list("vwxyz"), axis=1)
+    assert read_prices(table).bars.equals(DAYS)
     with pytest.raises(InputError, match="choose one with --column"):
-        read_prices(table)
-    assert read_prices(table, column="v", open="w", low="x", high="y").bars.equals(DAYS)
+        read_prices(table[:60])
 
 
 @pytest.mark.parametrize(
@@ -194,10 +212,29 @@ def test_profits_and_losses_are_refused_with_a_way_in(name, size, kind):
     assert np.allclose(total.scale * total.bars["close"].diff()[1:], profits[1:])
 
 
-@pytest.mark.parametrize(("name", "size"), [("return (bps)", 1e4), ("PnL %", 100)])
+@pytest.mark.parametrize(
+    ("name", "size"),
+    [("return (bps)", 1e4), ("What the fund made on each trading day, in bps", 1e4), ("PnL %", 100)],
+)
 def test_returns_whose_name_gives_their_units(name, size):
     close = read_prices((size * RETURNS).rename(name), input="returns").bars["close"]
     assert np.allclose(close, CLOSE[1:] / CLOSE.iloc[0])
+
+
+@pytest.mark.parametrize(
+    ("name", "close"), [("ret", CLOSE), ("x", intraday(5)["close"])], ids=["named as returns", "intraday"]
+)
+def test_returns_too_large_for_per_cent_are_basis_points_with_a_doubt(name, close):
+    returns = (1e4 * np.log(close).diff()).rename(name)
+    prices, said = (read_prices(returns, input="returns", units=units) for units in (None, "basis-points"))
+    assert np.allclose(prices.bars["close"], close[1:] / close.iloc[0]) and prices.bars.equals(said.bars)
+    assert "--units basis-points" in only_doubt(prices, "basis-points").message and said.doubts == ()
+
+
+@pytest.mark.parametrize(("name", "size"), [("x", 1e4), ("Change", 1e4), ("return", 1e6)])
+def test_what_may_as_well_be_money_is_not_taken_for_basis_points(name, size):
+    with pytest.raises(InputError, match="profits and losses.*--units, such as basis-points"):
+        read_prices((size * RETURNS).rename(name), input="returns")
 
 
 def test_constant_fields_after_a_bar_without_a_header(read):

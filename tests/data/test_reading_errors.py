@@ -27,8 +27,7 @@ from refusals import (
 
 from replication.data import reading
 from replication.data.reading import containers, formats, read_prices
-from replication.data.reading.named import read_columns
-from replication.data.reading.reader import NO_OPTION
+from replication.data.reading.reader import NO_OPTION, read_columns
 from replication.errors import InputError
 
 

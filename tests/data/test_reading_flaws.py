@@ -6,7 +6,7 @@ import pytest
 from price_files import daily, lines, plain, sessions
 
 from replication import InputError, fit, load, read_prices
-from replication.data.splits import likely_splits
+from replication.data.reading.doubts import likely_splits
 from replication.forecasting.sample import make_sample
 
 DAYS, OTHER = daily(120, volatility=0.01), daily(120, seed=1)

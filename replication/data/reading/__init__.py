@@ -1,6 +1,6 @@
 """Reading a price file as its vendor, or a spreadsheet, left it.
 
-``reader`` and ``named`` are the two doors. The steps run one way, and none imports a later one:
+``reader`` has the two doors. The steps run one way, and none imports a later one:
 
 1. ``containers``, ``table`` and ``formats`` turn bytes into columns, each described once.
 2. ``layout`` decides what each column holds.

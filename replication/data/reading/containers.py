@@ -8,6 +8,7 @@ import lzma
 import re
 import unicodedata
 import zipfile
+import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
@@ -25,6 +26,8 @@ DEEPEST_NESTING = 3
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+# What unpacking a broken file raises. The last is for a zip's unknown compression.
+DAMAGE = (EOFError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, NotImplementedError)
 CODE_PAGES = "cp1252 cp1250 cp1251 cp1254 gb18030 cp950 cp932 euc_jp cp949 koi8-r cp866 mac-roman"
 GUESSES = 5
 # Kinds of character that a wrong code page makes: controls, stray accents, fractions and other symbols.
@@ -134,10 +137,8 @@ def check_encoding(name: str) -> str:
     return codecs.lookup(name).name
 
 
-def detect(head: bytes, chosen: str | None = None, expected: Iterable[str] = ()) -> str:
+def detect(head: bytes, expected: Iterable[str] = ()) -> str:
     """The encoding of a file that starts with ``head``, and may hold the ``expected`` names."""
-    if chosen is not None:
-        return check_encoding(chosen)
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

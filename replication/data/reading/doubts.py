@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from replication._support.wording import counted
-from replication.data.reading.names import in_basis_points, speaks_of_rates, suggests
+from replication.data.reading.names import in_basis_points, key, speaks_of_rates, suggests
 from replication.data.reading.prices import Log
 from replication.data.reading.rows import Main
+from replication.data.reading.table import Column
 from replication.errors import InputError
 
 JUDGED, FEWEST = 5000, 30
@@ -29,8 +30,17 @@ ADVICE = {
 }
 # Per cent a day. No asset's returns are typically so large: they are money, or else basis points.
 MONEY = 20
+WILDEST = 1000  # nor are they typically so many basis points
 # A run of unchanged days is doubted from these lengths, at the end and elsewhere, if it is this unlikely.
 LAST_RUN, ANY_RUN, SELDOM = 3, 10, 1e-4
+# New shares for old. Reverse splits are their inverses, from three for two upward.
+RATIOS = [(11, 10), (6, 5), (5, 4), (4, 3), (7, 5), (3, 2), (5, 3), (5, 2)]
+RATIOS += [(n, 1) for n in (2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20, 25, 30, 40, 50, 100)]
+RATIOS += [(old, new) for new, old in RATIOS if new >= 1.5 * old]
+NEIGHBOURS = 15
+# In multiples of the median move nearby, on whichever side is the wilder: a crash leaves a storm behind it
+# and a split does not. The smallest splits are the size of ordinary bad news, and must stand out more.
+STANDS_OUT, SMALL_STANDS_OUT, LEFT_OVER = 7, 14, 4.5
 
 
 def check_price(values: pd.DataFrame, main: Main, log: Log, *, chosen: bool, title: str) -> None:
@@ -80,15 +90,19 @@ def check_price(values: pd.DataFrame, main: Main, log: Log, *, chosen: bool, tit
         log.doubt("not-a-price", said)
 
 
-def check_returns(series: pd.Series, label: str) -> None:
-    """Refuse sums of money, where returns of no stated units were promised."""
-    named = suggests(label) == "profits"
-    large = (series < 0).any() and series[series != 0].abs().mean() > MONEY
-    if named or (large and not in_basis_points(label)):
+def check_returns(series: pd.Series, column: Column) -> None:
+    """Refuse sums of money, where returns of no stated units were promised.
+
+    Only the name can tell basis points from them: the profits on a position of 10,000 are the same numbers.
+    """
+    named = suggests(column.label) == "profits"
+    most = WILDEST if column.role == "return" and key(column.name) != "change" else MONEY
+    large = (series < 0).any() and series[series != 0].abs().mean() > most
+    if named or (large and not in_basis_points(column.name)):
         what, advice = ADVICE["profits"]
         evidence = "its name says so" if named else f"a typical value is {series.abs().mean():,.0f}"
         raise InputError(
-            f"{label} looks like {what}, not returns: {evidence}; {advice}. "
+            f"{column.label} looks like {what}, not returns: {evidence}; {advice}. "
             "If they are returns, give their --units, such as basis-points"
         )
 
@@ -165,6 +179,27 @@ def check_decimals(close: pd.Series, label: str, log: Log) -> None:
             "If its decimal mark has slipped, correct the file.",
             sorted(set(close.index[slipped].date)),
         )
+
+
+def likely_splits(bars: pd.DataFrame) -> dict[pd.Timestamp, tuple[int, int]]:
+    """The days on which the price steps by about a split's ratio and stays there, with that ratio."""
+    moves = np.log(bars["close"]).diff()
+    sizes = moves.abs().where(moves != 0)
+    sides = (each.shift().rolling(NEIGHBOURS, min_periods=3).median() for each in (sizes, sizes[::-1]))
+    usual = pd.concat(sides, axis=1).max(axis=1).fillna(sizes.median())
+    # After a split the whole bar is on the new scale. A real fall mostly happens within the day's range.
+    reach = np.log(bars["high"] / bars["low"]).fillna(0) if "high" in bars else 0
+    undone = [(moves + moves.shift(lag)).abs() < sizes / 2 for lag in (1, -1)]
+    suspects = (sizes > STANDS_OUT * usual) & (reach < 0.7 * sizes) & ~undone[0] & ~undone[1]
+    steps = np.log([old / new for new, old in RATIOS])
+    found = {}
+    for day in moves.index[suspects]:
+        nearest = int(np.abs(steps - moves[day]).argmin())
+        step = abs(steps[nearest])
+        fits = abs(steps[nearest] - moves[day]) < min(LEFT_OVER * usual[day], step / 4)
+        if fits and (step > 0.2 or sizes[day] > SMALL_STANDS_OUT * usual[day]):
+            found[day] = RATIOS[nearest]
+    return found
 
 
 def _memory(series: pd.Series) -> float:

@@ -8,12 +8,13 @@ import pandas as pd
 
 from replication._support.wording import counted
 from replication.data.calendar import days_a_year, trades_weekends
-from replication.data.reading.doubts import check_returns
+from replication.data.reading.doubts import MONEY, check_returns
 from replication.data.reading.layout import BAR, MEASURES
 from replication.data.reading.names import DIVISORS, SIGNED, dispersion, in_basis_points, key
 from replication.data.reading.prices import Kind, Log
 from replication.data.reading.request import UNITS, Request
 from replication.data.reading.rows import ROUNDING, Main
+from replication.data.reading.table import Column
 from replication.data.reading.timeline import DAY, SUNDAY
 from replication.errors import InputError
 
@@ -43,7 +44,7 @@ def convert(
         _state(log, f"{label} is read as {times_100}the natural log of a price")
     elif kind == "returns":
         rows_a_day = len(times) / times.dt.normalize().nunique()
-        logs = _log_returns(series, label, size, "simple" in words, rows_a_day, log)
+        logs = _log_returns(series, main.column, size, "simple" in words, rows_a_day, log)
         values["close"] = _exp(logs.cumsum(), label)
         del values["return"]
     elif kind == "levels":
@@ -74,16 +75,25 @@ def _exp(logs: pd.DataFrame | pd.Series, label: str) -> pd.DataFrame | pd.Series
 
 
 def _log_returns(
-    series: pd.Series, label: str, size: str, simple: bool, rows_a_day: float, log: Log
+    series: pd.Series, column: Column, size: str, simple: bool, rows_a_day: float, log: Log
 ) -> pd.Series:
+    label, daily = column.label, series[series != 0].abs().mean() * rows_a_day**0.5
     if not size:
-        check_returns(series, label)
+        check_returns(series, column)
     if not size and len(series) >= 20 and (series > 0).all():
         if abs(series.median() - 1) > 0.02:
             raise InputError(f"{label} is never negative, so these are not returns; give --input prices")
         size = "gross"
-    daily = series[series != 0].abs().mean() * rows_a_day**0.5
-    size = size or ("basis-points" if in_basis_points(label) else "percent" if daily > 0.12 else "decimal")
+    if not size and in_basis_points(column.name):
+        size = "basis-points"
+    elif not size and daily > MONEY and (series < 0).any():
+        size = "basis-points"
+        log.doubt(
+            "basis-points",
+            f"{label} is too large for returns in per cent, and is read as basis points. If so, give --units "
+            "basis-points; if it is money, divide each value by that of the position before it.",
+        )
+    size = size or ("percent" if daily > 0.12 else "decimal")
     simple |= size == "gross"
     _state(log, f"{label} is read as {'simple' if simple else 'log'} returns {SPOKEN[size]}")
     net = series - 1 if size == "gross" else series / SIZES[size]

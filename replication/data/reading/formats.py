@@ -6,15 +6,14 @@ import itertools
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet
 from pyarrow.csv import ConvertOptions, ParseOptions, ReadOptions, read_csv
+from pyarrow.parquet import ParquetFile
 
 from replication._support.wording import listing, printable, quoted
 from replication.data.reading import cells
@@ -37,7 +36,12 @@ def file_table(path: Path, request: Request, log: Log) -> Table:
     kind, opener = unpack(path, request.sheet)
     if kind == "text":
         return _text_table(opener, log, request.encoding, request.names)
-    return _parquet_table(opener) if kind == "parquet" else _workbook_table(kind, opener, request.sheet, log)
+    with opener() as stream:
+        if kind != "parquet":
+            return _workbook_table(kind, stream.read(), request.sheet, log)
+        file = ParquetFile(stream)
+        check_size(rows=file.metadata.num_rows)
+        return frame_table(file.read(use_threads=False).to_pandas(date_as_object=False))
 
 
 def _split(lines: list[str], separator: str) -> list[list[str]]:
@@ -65,7 +69,7 @@ def _text_table(opener: Opener, log: Log, chosen: str | None = None, expected: I
     """The table in a text file, in the ``chosen`` encoding or one that has the ``expected`` names."""
     with opener() as stream:
         head = stream.read(HEAD_BYTES)
-    encoding = detect(head, chosen, expected)
+    encoding = chosen or detect(head, expected)
     if not chosen and not encoding.startswith("utf"):
         log.remark(f"text read as {encoding} (otherwise use --encoding)")
     line_count = check_stream(opener)
@@ -82,8 +86,7 @@ def _text_table(opener: Opener, log: Log, chosen: str | None = None, expected: I
     return Table(columns, _Text(opener, encoding, separator, first, len(columns), line_count, log).load)
 
 
-@dataclass(frozen=True)
-class _Text:
+class _Text(NamedTuple):
     """Delimited text of so many ``lines``, whose data are ``width`` fields wide from line ``start`` on."""
 
     opener: Opener
@@ -166,14 +169,6 @@ def frame_table(frame: pd.DataFrame | pd.Series) -> Table:
     return Table(described, lambda chosen: pd.DataFrame({i: columns[i].set_axis(rows) for i in chosen}))
 
 
-def _parquet_table(opener: Opener) -> Table:
-    """The table in a Parquet file."""
-    with opener() as stream:
-        file = pyarrow.parquet.ParquetFile(stream)
-        check_size(rows=file.metadata.num_rows)
-        return frame_table(file.read(use_threads=False).to_pandas(date_as_object=False))
-
-
 def _xlsx_sheets(content: bytes) -> Sheets:
     import openpyxl
 
@@ -201,10 +196,8 @@ def _xls_sheets(content: bytes) -> Sheets:
     return {sheet.name: partial(rows, sheet) for sheet in book.sheets()}
 
 
-def _workbook_table(kind: str, opener: Opener, sheet: str | None, log: Log) -> Table:
+def _workbook_table(kind: str, content: bytes, sheet: str | None, log: Log) -> Table:
     """The named sheet, or the only one that holds dates and numbers."""
-    with opener() as stream:
-        content = stream.read()
     try:
         sheets = (_xlsx_sheets if kind == "xlsx" else _xls_sheets)(content)
     except MemoryError:

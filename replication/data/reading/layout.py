@@ -2,8 +2,8 @@
 
 import itertools
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from replication.data.reading.names import CLOCKS, LOOSE, key, owner
 from replication.data.reading.prices import Log
 from replication.data.reading.request import Request
 from replication.data.reading.stamps import parse_stamps
-from replication.data.reading.table import Column, find, with_role
+from replication.data.reading.table import Column, Table, find, with_role
 from replication.errors import InputError
 
 BAR = ("open", "high", "low", "close")
@@ -24,7 +24,10 @@ MAIN = ("adjusted", "close", "return", "rv")
 # The orders in which bars are written, by their initials. Without a header: nearly all exchanges, Bitfinex
 # and Coinbase. Also Investing.com, yfinance, pandas-datareader, the low first, and two with no open.
 EXCHANGE_ORDERS = ("ohlc", "ochl", "lhoc")
-BAR_ORDERS = (*EXCHANGE_ORDERS, "cohl", "chlo", "hloc", "olhc", "hlc", "chl")
+VENDORS_ORDERS = (*EXCHANGE_ORDERS, "cohl", "chlo", "hloc", "olhc", "hlc", "chl")
+# Any other order is taken only on the evidence of this many rows, and with a doubt.
+ALL_ORDERS = ["".join(order) for roles in ("ohlc", "hlc") for order in itertools.permutations(roles)]
+FEWEST_BARS = 100
 # In a bar, most closes are enclosed; the range is a few days' moves at most; and the open is nearer to the
 # close before it than to the next day's. Series that only stand side by side are as near to both.
 ENCLOSED, WIDEST, NEARER = 0.8, 10, 0.8
@@ -35,31 +38,31 @@ _COMPACT_CLOCK = re.compile(r"0|([01]?\d|2[0-3])?([0-5]?\d){1,2}")
 _FRACTION = re.compile(r"[-+\d.,]*[.,]\d*[1-9]\d*%?")
 
 Roles = dict[str, Column]
+Logs = dict[Column, np.ndarray]
 
 
-@dataclass(frozen=True)
-class Layout:
-    """The columns to read.
+class Layout(NamedTuple):
+    """The columns to read, and the ``spare`` ones. ``stacked`` is false if the header named the ticker."""
 
-    ``labels`` are the places of others that could hold a ticker, and ``stacked`` is false if the header
-    named the ticker. The last two say whether there are other columns that a refusal could point to.
-    """
-
+    table: Table
     date: Column
     values: Roles
     clock: Column | None = None
     ticker: Column | None = None
-    volume: Column | None = None
-    labels: list[int] = field(default_factory=list)
+    spare: Sequence[Column] = ()
     stacked: bool = True
-    spare_dates: bool = False
-    spare_numbers: bool = False
+
+    def labels(self, request: Request) -> pd.DataFrame:
+        """The spare columns that could hold a ticker, in full; none if the caller has named that column."""
+        unknown = [column for column in self.spare if not column.role and column.mostly(_is_label)]
+        places = [column.place for column in with_role(self.spare, "ticker") + unknown][:MOST_LABELS]
+        return self.table.load(places) if places and not request.ticker_column else pd.DataFrame()
 
 
-def find_layout(columns: list[Column], request: Request) -> Layout:
+def find_layout(table: Table, request: Request, log: Log) -> Layout:
     """Settle the date, the ticker, the time of day and the values in turn, each among the columns left."""
-    date = date_column(columns, request.date_column)
-    left = [column for column in columns if column is not date]
+    date = date_column(table.columns, request.date_column)
+    left = [column for column in table.columns if column is not date]
     ticker = next((column for column in with_role(left, "ticker") if column.examples), None)
     if request.ticker_column:
         ticker = find(left, request.ticker_column, "ticker-column")
@@ -67,20 +70,9 @@ def find_layout(columns: list[Column], request: Request) -> Layout:
     left = [column for column in left if column not in (clock, ticker)]
     own = [] if ticker else _side_by_side(left, request)
     left = own or left
-    values = _values(date, left, request)
+    values = _values(date, left, request, log)
     spare = [column for column in left if column not in values.values()]
-    labels = with_role(spare, "ticker") + [each for each in spare if not each.role and each.mostly(_is_label)]
-    return Layout(
-        date,
-        values,
-        clock,
-        ticker,
-        volume=next(iter(with_role(spare, "volume")), None),
-        labels=[] if request.ticker_column else [column.place for column in labels[:MOST_LABELS]],
-        stacked=not own,
-        spare_dates=any(column.role == "date" or column.mostly(cells.is_written_date) for column in spare),
-        spare_numbers=any(column.numeric for column in left),
-    )
+    return Layout(table, date, values, clock, ticker, spare, stacked=not own)
 
 
 def _is_label(cell: str) -> bool:
@@ -168,17 +160,17 @@ def no_such_ticker(ticker: str, found: list[str]) -> InputError:
     return InputError(f"there is no ticker {quoted(ticker)}{advice}")
 
 
-def _values(date: Column, among: list[Column], request: Request) -> Roles:
+def _values(date: Column, among: list[Column], request: Request, log: Log) -> Roles:
     chosen = find(among, request.column, "column") if request.column else None
     rv = find(among, request.variance_column, "variance-column") if request.variance_column else None
     if request.input == "variance":
-        return _variance_table(date, among, chosen, rv, request)
+        return _variance_table(date, among, chosen, rv, request, log)
     if rv and request.input == "levels":
         raise InputError("realized measures go with prices or returns; leave out --variance-column")
     measures = _measures(among, rv) if rv else {}
     if request.input == "returns":
         return {"return": chosen or _one_series(among, "return", request)} | measures
-    return _prices(date, among, chosen, request) | measures
+    return _prices(date, among, chosen, request, log) | measures
 
 
 def _by_name(among: list[Column], roles: Iterable[str]) -> Roles:
@@ -192,7 +184,7 @@ def _by_name(among: list[Column], roles: Iterable[str]) -> Roles:
     return named
 
 
-def _prices(date: Column, among: list[Column], chosen: Column | None, request: Request) -> Roles:
+def _prices(date: Column, among: list[Column], chosen: Column | None, request: Request, log: Log) -> Roles:
     found = _by_name(among, ("adjusted", "close", "open", "high", "low", "factor"))
     numeric = [column for column in among if column.numeric]
     if numeric == list(found.values()) and set(found) in ({"high"}, {"low"}) and numeric[0].rank == LOOSE:
@@ -207,7 +199,17 @@ def _prices(date: Column, among: list[Column], chosen: Column | None, request: R
         known = {role: found[role] for role in BAR if role in found}
         unknown = [column for column in numeric if not column.role and column not in known.values()]
         exchange = [] if any(column.name for column in among) else numeric[:4]
-        found |= _vendor_bar(date, known, unknown[:MOST_COLUMNS], exchange)
+        logs = _first_logs(date, [*known.values(), *unknown[:MOST_COLUMNS]])
+        bar = _bar(logs, known, VENDORS_ORDERS, exchange)
+        long = any(len(each) >= FEWEST_BARS for each in logs.values())
+        if not bar and not chosen and long and (bar := _bar(logs, known, ALL_ORDERS, [])):
+            roles = ", ".join(f"{bar[role].label} as the {role}" for role in BAR if role in bar)
+            log.doubt(
+                "guessed-bar",
+                f"Going by their values alone, these columns are read as a bar: {roles}. If so, say it with "
+                "--column, --open, --high and --low; if they are separate series, give only --column.",
+            )
+        found |= bar
     if not {"close", "adjusted"} & set(found):
         found["close"] = _only_series(among, request, has_bars=bool(set(found) - {"factor"}))
     if request.input in ("log-prices", "levels"):
@@ -225,7 +227,7 @@ def _measures(among: list[Column], rv: Column) -> Roles:
 
 
 def _variance_table(
-    date: Column, among: list[Column], chosen: Column | None, rv: Column | None, request: Request
+    date: Column, among: list[Column], chosen: Column | None, rv: Column | None, request: Request, log: Log
 ) -> Roles:
     """A column of variances, the other measures, and the prices or returns that are named as such."""
     rest = _by_name(among, ("adjusted", "close", "return"))
@@ -239,7 +241,7 @@ def _variance_table(
     if returns and returns is not rv and (chosen is returns if chosen else len(rest) == 1):
         return measures | {"return": returns}
     if chosen or set(rest.values()) - {rv, returns}:
-        return measures | _prices(date, among, chosen, request)
+        return measures | _prices(date, among, chosen, request, log)
     return measures
 
 
@@ -278,17 +280,16 @@ def _only_series(among: list[Column], request: Request, *, has_bars: bool) -> Co
     raise InputError(f"{cause} ({listing(labels)}); choose one with --column")
 
 
-def _vendor_bar(date: Column, known: Roles, unknown: list[Column], exchange: list[Column]) -> Roles:
-    """The ``known`` columns of a bar and the rest, if they stand in a vendor's order and the values agree.
+def _bar(logs: Logs, known: Roles, orders: Iterable[str], exchange: list[Column]) -> Roles:
+    """The ``known`` columns of a bar and the rest, if they stand in one of ``orders`` and the values agree.
 
     ``exchange`` holds the first four numbers of a file without a header.
     """
-    logs = _first_logs(date, [*known.values(), *unknown]) if len(known) + len(unknown) > 2 else {}
     if not set(known.values()) <= set(logs):
         return {}
     above = {(a, b): (logs[a] >= logs[b]).mean() for a in logs for b in logs}
-    unknown, found = [column for column in unknown if column in logs], []
-    for order in BAR_ORDERS:
+    unknown, found = [column for column in logs if column not in known.values()], []
+    for order in orders:
         lacking = [role for initial in order for role in BAR if role[0] == initial and role not in known]
         for group in itertools.combinations(unknown, len(lacking)):
             bar = known | dict(zip(lacking, group, strict=True))
@@ -314,8 +315,10 @@ def _vendor_bar(date: Column, known: Roles, unknown: list[Column], exchange: lis
     return bar
 
 
-def _first_logs(date: Column, columns: list[Column]) -> dict[Column, np.ndarray]:
+def _first_logs(date: Column, columns: list[Column]) -> Logs:
     """The logs of the first rows, oldest first, for the columns that are mostly positive."""
+    if len(columns) < 3:
+        return {}
     dates = pd.Series(date.head, dtype=object)
     numbers = (cells.parse_numbers({"": pd.Series(c.head, dtype=object)}, None, Log()) for c in columns)
     values = pd.DataFrame(dict(enumerate(each.values[""] for each in numbers))).replace(np.inf, np.nan)

@@ -54,6 +54,12 @@ _RATES = re.compile(
 _PER_CENT = re.compile(r"(?i)%|per ?cent(?!ile)|prozent|pour ?cent|por ?cien?to|basis points")
 _PROFITS = re.compile(r"\b(pn ?l|p (and )?l|profits?|gains? loss(es)?)\b|^pl$|损益|損益|盈亏")
 _NOT_A_PRICE = {"time", "date", "prev", "previous", "change", "interest", "week", "52", "volume", "return"}
+_WORDS = {
+    "rv": {"realized", "realised", "variance", "volatility", "rv", "rv5"},
+    "date": {"date", "dates"},
+    "return": {"return", "returns", "ret"},
+    "volume": {"volume", "volumes"},
+}
 
 
 def _words(name: Any) -> list[str]:
@@ -88,15 +94,9 @@ def role(name: str) -> tuple[str, int]:
                 return word, LOOSE
     if words & {"index", "total", "vix", "etf"} and "date" not in words:  # a total return index is a price
         return ("volume", LOOSE) if "volume" in words else ("", 0)
-    if words & {"realized", "realised", "variance", "volatility", "rv", "rv5"}:
-        return "rv", LOOSE
-    for word, spellings in (
-        ("date", "date dates"),
-        ("return", "return returns ret"),
-        ("volume", "volume volumes"),
-    ):
-        if words & set(spellings.split()):
-            return word, LOOSE
+    for found, spellings in _WORDS.items():
+        if words & spellings:
+            return found, LOOSE
     return "", 0
 
 

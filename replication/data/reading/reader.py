@@ -1,33 +1,30 @@
-"""``read_prices``: from a user's file to ``Prices``, step by step."""
+"""The two doors to a user's file: ``read_prices``, step by step to ``Prices``, and ``read_columns``."""
 
 import csv
 import datetime as dt
-import lzma
 import os
 import re
-import zipfile
-import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
 import pyarrow as pa
 
-from replication._support.wording import printable
+from replication._support.wording import listing, printable, quoted
 from replication.data.reading import doubts, footing, rows
+from replication.data.reading.containers import DAMAGE
 from replication.data.reading.formats import file_table, frame_table
-from replication.data.reading.layout import BAR, MEASURES, find_layout
+from replication.data.reading.layout import BAR, MEASURES, Layout, date_column, find_layout
 from replication.data.reading.prices import Log, Prices
 from replication.data.reading.request import Request
 from replication.data.reading.table import Table
 from replication.errors import InputError
 
 PriceSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series | Prices
-DAMAGE = (OSError, EOFError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, csv.Error, pa.ArrowException)
-DAMAGE_IN_ARCHIVES = (NotImplementedError, SyntaxError)  # an unknown compression; broken XML in a workbook
 EXTENSIONS = re.compile(r"(?i)(\.(csv|tsv|txt|dat|gz|bz2|xz|zip|xls[xm]?|parquet|pq))+$")
 NO_OPTION = "no option gets past this"
 
@@ -97,12 +94,12 @@ def read_prices(
             raise InputError("these prices have been read already; give the options with the file itself")
         return source
     request, log = Request(**given), Log(drop_bad)
-    with opened(source, request, log) as (table, path):
+    with _opened(source, request, log) as (table, path):
         return _read(table, path, request, log)
 
 
 @contextmanager
-def opened(source: object, request: Request, log: Log) -> Iterator[tuple[Table, Path | None]]:
+def _opened(source: object, request: Request, log: Log) -> Iterator[tuple[Table, Path | None]]:
     """The table in ``source``, and its path. A refusal names the file, and says if no option helps."""
     if not isinstance(source, str | os.PathLike | pd.DataFrame | pd.Series):
         raise InputError(f"prices must be a path, or a DataFrame or Series, not {type(source).__name__}")
@@ -115,7 +112,7 @@ def opened(source: object, request: Request, log: Log) -> Iterator[tuple[Table, 
     except MemoryError:
         advice = "close other programs, or save a file with fewer rows or columns"
         raise InputError(f"{path or 'the table'}: ran out of memory while reading it; {advice}") from None
-    except DAMAGE + DAMAGE_IN_ARCHIVES as error:
+    except (*DAMAGE, OSError, csv.Error, pa.ArrowException, SyntaxError) as error:  # the last is broken XML
         cause = getattr(error, "strerror", None) or f"it is damaged or incomplete ({printable(error, 80)})"
         raise InputError(f"{_called(path)}: cannot be read: {cause}; {NO_OPTION}") from error
 
@@ -126,16 +123,16 @@ def _called(path: Path | None) -> str:
 
 def _read(table: Table, path: Path | None, request: Request, log: Log) -> Prices:
     name = printable(EXTENSIONS.sub("", path.name) or path.name, 120) if path else "prices"
-    layout = find_layout(table.columns, request)
+    layout = find_layout(table, request, log)
     labels = {role: column.label for role, column in layout.values.items()}
 
-    numbers, timeline = rows.dated_numbers(table, layout, request, log)
+    numbers, timeline = rows.dated_numbers(layout, request, log)
     values, main = rows.readable(numbers, timeline.times.index, layout, request, log)
     del numbers
     label = main.column.label
     if main.kind in ("prices", "variance"):
-        values = rows.drop_suspended(values, main.role, table, layout, log)
-    values = rows.drop_repeats(values, main.role, table, layout, timeline, log)
+        values = rows.drop_suspended(values, main.role, layout, log)
+    values = rows.drop_repeats(values, main.role, layout, timeline, request, log)
     if main.kind == "prices":
         values = footing.midpoints(values, main.role, label, log)
     if request.input is None:
@@ -175,3 +172,50 @@ def _read(table: Table, path: Path | None, request: Request, log: Log) -> Prices
         log.all_notes(),
         tuple(log.doubts),
     )
+
+
+def _matching(names: Iterable[str], pattern: str, option: str) -> list[str]:
+    """The names that ``--option`` asks for: exactly, or else by a pattern with ``*``, in any capitals."""
+    names = [name for name in names if name]
+    wild = pattern.casefold().replace("[", "[[]")
+    found = [name for name in names if name == pattern]
+    found = found or [name for name in names if fnmatchcase(name.casefold(), wild)]
+    if not found:
+        cause = f"no column is called {quoted(pattern)}, which --{option} names"
+        raise InputError(f"{cause}; there are {listing(names, 15)}")
+    if len(set(found)) < len(found):
+        cause = f"several columns are called {quoted(found[0])}"
+        raise InputError(f"{cause}; rename one, or leave it out of --{option}")
+    return found
+
+
+def read_columns(
+    source: str | os.PathLike[str] | pd.DataFrame, wanted: dict[str, list[str]], **options: str
+) -> tuple[pd.DataFrame, dict[str, list[str]], list[str]]:
+    """The columns that each option's patterns name, a row a day, with NaN in the empty cells.
+
+    Also gives the names that each option found, and remarks on how the file was read. ``options`` are those
+    of ``read_prices`` that concern the file and its dates.
+    """
+    request, log = Request(**options), Log()
+    with _opened(source, request, log) as (table, _):
+        date = date_column(table.columns, request.date_column)
+        others = [column for column in table.columns if column is not date]
+        names = [column.name for column in others]
+        found = {
+            option: list(dict.fromkeys(name for each in patterns for name in _matching(names, each, option)))
+            for option, patterns in wanted.items()
+        }
+        values = {name: others[names.index(name)] for each in found.values() for name in each}
+        numbers, timeline = rows.dated_numbers(Layout(table, date, values), request, log)
+        days = timeline.times
+        if timeline.intraday or days.duplicated().any():
+            day = days[days.dt.normalize().duplicated()].iloc[0]
+            raise InputError(f"{day:%Y-%m-%d} has several rows; give one a day, with a column for each model")
+        for name, cells in numbers.unreadable.items():
+            if len(cells := cells[cells.index.isin(days.index)]):
+                row, cell = next(cells.items())
+                raise InputError(f"row {row}: {quoted(name)} is {quoted(cell)}, {numbers.fault(cell)}")
+    frame = numbers.values.loc[days.index].set_axis(pd.DatetimeIndex(days, name="date")).sort_index()
+    remarks = [log.losses() if log.dropped else "", *log.remarks, *log.all_notes()]
+    return frame, found, list(filter(None, remarks))

@@ -13,7 +13,7 @@ from replication.data.reading.layout import MAIN, Layout, no_such_ticker, severa
 from replication.data.reading.prices import Kind, Log
 from replication.data.reading.request import Request
 from replication.data.reading.stamps import Stamps, dated_rows, parse_stamps
-from replication.data.reading.table import Column, Table
+from replication.data.reading.table import Column, with_role
 from replication.data.reading.timeline import Timeline, build_timeline
 from replication.errors import InputError
 
@@ -34,12 +34,12 @@ class Main(NamedTuple):
     percent: bool
 
 
-def dated_numbers(table: Table, layout: Layout, request: Request, log: Log) -> tuple[Numbers, Timeline]:
+def dated_numbers(layout: Layout, request: Request, log: Log) -> tuple[Numbers, Timeline]:
     """The numbers in the layout's columns, and the time of each row that is wanted."""
     when = [column.place for column in (layout.date, layout.clock) if column]
     used = {*when, *(column.place for column in (layout.ticker, *layout.values.values()) if column)}
-    raw = _data_rows(table.load(sorted(used)), layout, log)
-    raw = _one_ticker(raw, table, layout, request.ticker)
+    raw = _data_rows(layout.table.load(sorted(used)), layout, log)
+    raw = _one_ticker(raw, layout, request)
     numbers = parse_numbers({role: raw[c.place] for role, c in layout.values.items()}, request.decimal, log)
     raw = raw[when]  # frees the text of the prices
     return numbers, build_timeline(_stamps(raw, layout, request, log), request, log)
@@ -65,7 +65,8 @@ def _data_rows(raw: pd.DataFrame, layout: Layout, log: Log) -> pd.DataFrame:
 
 def _stamps(raw: pd.DataFrame, layout: Layout, request: Request, log: Log) -> Stamps:
     """The stamps of the rows that have a valid one. ``raw`` holds the dates, and perhaps times of day."""
-    advice = "; or give another column with --date-column" if layout.spare_dates else ""
+    others = any(column.role == "date" or column.mostly(cells.is_written_date) for column in layout.spare)
+    advice = "; or give another column with --date-column" if others else ""
     clock = raw[layout.clock.place] if layout.clock else None
     try:
         stamps = parse_stamps(raw[layout.date.place], clock, request.dates, log)
@@ -84,32 +85,29 @@ def _stamps(raw: pd.DataFrame, layout: Layout, request: Request, log: Log) -> St
     return stamps.only(log.reject(invalid, cause, dated=False))
 
 
-def _one_ticker(raw: pd.DataFrame, table: Table, layout: Layout, ticker: str | None) -> pd.DataFrame:
+def _one_ticker(raw: pd.DataFrame, layout: Layout, request: Request) -> pd.DataFrame:
     """The rows of one ticker, where tickers are stacked."""
+    ticker, named = request.ticker, [raw[layout.ticker.place]] if layout.ticker else []
     if ticker is None or not layout.stacked:
-        if layout.ticker and len(found := _names(raw[layout.ticker.place])) > 1:
+        if named and len(found := _names(named[0])) > 1:
             raise several_tickers(found)
         return raw
-    if layout.ticker and (rows := _rows_of(ticker, raw[layout.ticker.place])).any():
+    if named and (rows := _rows_of(ticker, named[0])).any():
         return raw[rows]
-    labels = table.load(layout.labels).loc[raw.index] if layout.labels else pd.DataFrame()
-    for i in labels:
-        if (rows := _rows_of(ticker, labels[i])).any() and (len(_names(labels[i])) < len(raw) / 3):
+    labels = [column.loc[raw.index] for _, column in layout.labels(request).items()]
+    for column in labels:
+        if (rows := _rows_of(ticker, column)).any() and len(_names(column)) < len(raw) / 3:
             return raw[rows]
-    likely = [raw[layout.ticker.place]] if layout.ticker else [labels[i] for i in labels]
-    found = min(map(_names, likely), key=lambda names: (len(names) < 2, len(names)), default=[])
+    found = min(map(_names, named or labels), key=lambda names: (len(names) < 2, len(names)), default=[])
     raise no_such_ticker(ticker, found if len(found) < len(raw) / 3 else [])
 
 
-def _refuse_mixed(table: Table, layout: Layout, timeline: Timeline) -> None:
-    """Refuse repeated dates that a column of labels tells apart, whatever that column is called."""
-    if not layout.labels:
-        return
-    times = timeline.times
-    for _, labels in table.load(layout.labels).loc[times.index].items():
-        left = pd.DataFrame({"time": times, "label": labels}).duplicated().sum()
-        if 1 < labels.nunique() < len(times) / 3 and left <= 0.5 * times.duplicated().sum() > len(times) / 50:
-            raise several_tickers(_names(labels))
+def _refuse_mixed(labels: pd.DataFrame, times: pd.Series) -> None:
+    """Refuse repeated dates that a column of ``labels`` tells apart, whatever that column is called."""
+    for _, column in labels.reindex(times.index).items():
+        left = pd.DataFrame({"time": times, "label": column}).duplicated().sum()
+        if 1 < column.nunique() < len(times) / 3 and left <= 0.5 * times.duplicated().sum() > len(times) / 50:
+            raise several_tickers(_names(column))
 
 
 def _spellings(column: pd.Series) -> dict[Any, str]:
@@ -140,7 +138,8 @@ def readable(
     unreadable = pd.Series(values.index.isin(written.index), values.index)
     if main not in filled:
         what = f"holds text, such as {quoted(written.iloc[0])}" if len(written) else "is empty"
-        advice = "; choose another with --column" if layout.spare_numbers else ""
+        others = any(column.numeric for column in (*layout.spare, *layout.values.values()))
+        advice = "; choose another with --column" if others else ""
         raise InputError(f"the price column {what}{advice}")
 
     def cause(row: int) -> str:
@@ -151,21 +150,21 @@ def readable(
     return values.loc[kept, filled], Main(main, layout.values[main], kind, main in numbers.percent)
 
 
-def drop_suspended(values: pd.DataFrame, main: str, table: Table, layout: Layout, log: Log) -> pd.DataFrame:
+def drop_suspended(values: pd.DataFrame, main: str, layout: Layout, log: Log) -> pd.DataFrame:
     """Leave out the days of zeros: for every price, or for the price and the volume."""
     zero = values[main] == 0
     if not zero.any():
         return values
     prices = values.loc[zero, [role for role in ("open", "high", "low") if role in values]]
     idle = (prices.fillna(0) == 0).all(axis=1) & (prices.shape[1] > 0 or main == "rv")
-    if layout.volume and not idle.all():
-        volume = table.load([layout.volume.place]).loc[idle.index, layout.volume.place]
+    if (volumes := with_role(layout.spare, "volume")) and not idle.all():
+        volume = layout.table.load([volumes[0].place]).loc[idle.index, volumes[0].place]
         idle |= volume.map(lambda cell: cells.is_missing(cell) or cells.amount(cell) == 0).astype(bool)
     return values[log.drop(idle.reindex(values.index, fill_value=False), "suspended, all zeros")]
 
 
 def drop_repeats(
-    values: pd.DataFrame, main: str, table: Table, layout: Layout, timeline: Timeline, log: Log
+    values: pd.DataFrame, main: str, layout: Layout, timeline: Timeline, request: Request, log: Log
 ) -> pd.DataFrame:
     """Sort by time, and keep one row for each stamp: the last, if they are trades."""
     times = timeline.times if len(values) == len(timeline.times) else timeline.times.loc[values.index]
@@ -184,7 +183,7 @@ def drop_repeats(
     leaps = (price.diff().abs() > 0.05 * price.abs()).mean()
     if timeline.intraday and in_order and "high" not in values and leaps < 0.02 and _uneven(earlier, times):
         return values[log.drop(earlier, "before the last trade of their stamp")]
-    _refuse_mixed(table, layout, timeline)
+    _refuse_mixed(layout.labels(request), timeline.times)
     # A refusal points at the row that repeats another; --drop-bad keeps that one and drops the other.
     conflicts, step = (differs, 1) if log.drop_bad else (differs.shift(fill_value=False), -1)
 

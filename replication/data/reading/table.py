@@ -169,6 +169,8 @@ def _header(rows: Sequence[Row], size: int) -> int | None:
 
 def _has_spare_fields(header: list[str], rows: Sequence[Row], separator: str) -> bool:
     """Whether the rows end in fields that have no name, and not because a comma has split a number."""
+    if max(map(len, rows)) <= len(header):
+        return False
     rows = [row for row in rows if _date_columns(row)]
     if len(set(map(len, rows))) != 1 or len(rows[0]) <= len(header):
         return False

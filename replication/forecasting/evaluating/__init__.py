@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from replication._support.wording import counted, listing, printable, quoted
-from replication.data.reading.named import read_columns
+from replication.data.reading.reader import read_columns
 from replication.errors import InputError
 from replication.evaluation.comparison import diebold_mariano
 from replication.evaluation.losses import absolute_error, joint_loss, quantile_loss

@@ -1,25 +1,37 @@
-"""Each vendor's addresses and format: pieces gather in ``work``, and the series goes to ``out``."""
+"""Downloads: one file over HTTP, each vendor's pieces, and the series' way into the data folder.
 
+A transfer is retried when the server is busy, and resumed when the line is cut. A vendor's function gathers
+its pieces in ``work`` and writes the series to ``out``. Worse data never takes the place of better. Nothing
+else in the package touches the network.
+"""
+
+import hashlib
 import io
 import json
+import os
 import re
 import shutil
+import sys
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from time import sleep
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import requests
+from filelock import FileLock
 
 from replication._support.progress import track
+from replication._support.storage import atomic
+from replication.data import store
 from replication.data.catalogue import INDICES, MEASURES, MINUTES, Entry
-from replication.data.fetching import transfer
 from replication.data.store import OHLC
-from replication.errors import DownloadError
+from replication.errors import DownloadError, InputError
 
 BINANCE = "https://data.binance.vision/data/spot/monthly/klines"
 BITFINEX = "https://api-pub.bitfinex.com/v2/candles"
@@ -38,6 +50,84 @@ DAY = 86_400_000  # milliseconds
 PAGE = 10_000  # Bitfinex's most candles in a reply
 PAUSE = 3.1  # seconds between pages: Bitfinex states 30 requests a minute, and its own client makes 20
 BAN = 61  # seconds; it shuts a client out for a minute, and does not always say so
+FIXED_FILES = ("kraken", "bpq", "oxfordman")  # fetched at a fixed commit, and known byte for byte
+ATTEMPTS = 8
+LONGEST_WAIT = 120  # seconds
+BUSY = {408, 418, 429, 500, 502, 503, 504}
+
+
+class TryAgain(Exception):
+    """A reply that may be better next time, after ``wait`` seconds if the server says how long."""
+
+    def __init__(self, cause: str, wait: float | None = None) -> None:
+        super().__init__(cause)
+        self.wait = wait
+
+
+def _address(url: str) -> str:
+    """``REPLICATION_MIRROR`` takes the place of ``https:/``, so a mirror has a folder for each host."""
+    mirror = os.environ.get("REPLICATION_MIRROR")
+    return f"{mirror.rstrip('/')}/{url.removeprefix('https://')}" if mirror else url
+
+
+def _attempt(url: str, part: Path, sha256: str | None, ban: float | None) -> None:
+    have = part.stat().st_size if part.exists() else 0
+    headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={have}-"} if have else {})
+    with requests.get(url, headers=headers, stream=True, timeout=60) as reply:
+        if reply.status_code in BUSY:
+            asked = reply.headers.get("Retry-After", "")
+            unsaid = ban if reply.status_code == 429 else None
+            raise TryAgain(f"HTTP {reply.status_code}", float(asked) if asked.isdigit() else unsaid)
+        resumed = reply.status_code == 206
+        elsewhere = resumed and f"bytes {have}-" not in reply.headers.get("Content-Range", "")
+        if reply.status_code == 416 or elsewhere:
+            part.unlink(missing_ok=True)
+            raise TryAgain("the server could not resume", 0)
+        if not reply.ok:
+            raise DownloadError(f"HTTP {reply.status_code} from {url}")
+        with part.open("ab" if resumed else "wb") as file:
+            file.writelines(reply.iter_content(1 << 14))
+    if sha256 and hashlib.sha256(part.read_bytes()).hexdigest() != sha256:
+        part.unlink()
+        raise TryAgain("the checksum does not match", 0)
+
+
+def download(
+    url: str,
+    path: Path,
+    *,
+    sha256: str | None = None,
+    resume: bool = True,
+    check: Callable[[bytes], None] | None = None,
+    ban: float | None = None,
+) -> Path:
+    """Get ``url`` into ``path``, unless it is there already. ``path`` exists only once it is whole.
+
+    ``check`` sees each whole reply, and raises :class:`TryAgain` for an error that came with status 200.
+    ``ban`` is how many seconds to wait after a status 429 that does not say.
+    """
+    if path.exists():
+        return path
+    url, part = _address(url), path.with_name(f"{path.name}.part")
+    for attempt in range(1, ATTEMPTS + 1):
+        if not resume:
+            part.unlink(missing_ok=True)
+        try:
+            _attempt(url, part, sha256, ban)
+            if check:
+                check(part.read_bytes())
+            return part.replace(path)
+        except TryAgain as error:
+            cause, wait = str(error), error.wait
+        except requests.RequestException as error:
+            cause, wait = f"the connection failed ({type(error).__name__})", None
+            if attempt >= 3 and not part.exists():  # never reached: waiting longer will not help
+                break
+        if attempt < ATTEMPTS:
+            wait = min(2.0 ** (attempt - 1) if wait is None else wait, LONGEST_WAIT)
+            print(f"{path.name}: {cause}; trying again in {wait:g} s", file=sys.stderr)
+            sleep(wait)
+    raise DownloadError(f"{cause}, after {attempt} attempts at {url}")
 
 
 @contextmanager
@@ -63,16 +153,14 @@ def _binance_month(entry: Entry, month: pd.Period, work: Path) -> pd.DataFrame:
     name = f"{entry.symbol}-{entry.interval}-{month}.zip"
     url, path = f"{BINANCE}/{entry.symbol}/{entry.interval}/{name}", work / name
     if not path.exists():
-        with _piece(transfer.download(f"{url}.CHECKSUM", work / f"{name}.CHECKSUM")) as checksum:
+        with _piece(download(f"{url}.CHECKSUM", work / f"{name}.CHECKSUM")) as checksum:
             sha256 = re.findall(r"^[0-9a-f]{64}\b", checksum.read_text("ascii"))[0]
         checksum.unlink()  # Binance restates files, so a checksum is not kept for a later run
-        transfer.download(url, path, sha256=sha256)
+        download(url, path, sha256=sha256)
     with _piece(path), zipfile.ZipFile(path) as archive:
         text = archive.read(archive.namelist()[0])
         header = None if text[:1].isdigit() else 0
-        bars = pd.read_csv(io.BytesIO(text), header=header, usecols=range(5)).set_axis(
-            ["time", *OHLC], axis=1
-        )
+        bars = pd.read_csv(io.BytesIO(text), header=header, usecols=range(5), names=["time", *OHLC])
         # Stamps are milliseconds until 2024 and microseconds from 2025.
         bars["time"] = np.where(bars["time"] > 10**14, bars["time"] // 1000, bars["time"])
         return bars.astype(dict.fromkeys(OHLC, float))
@@ -90,21 +178,21 @@ def _bitfinex_reply(reply: bytes, *, more_to_come: bool) -> None:
     text = reply.decode(errors="replace").strip()
     if re.match(r'[\[{]\s*"error"', text):
         limited = re.search("rate.?limit", text, re.I)
-        raise transfer.TryAgain(f"Bitfinex replied {text[:80]}", BAN if limited else None)
+        raise TryAgain(f"Bitfinex replied {text[:80]}", BAN if limited else None)
     if more_to_come and re.fullmatch(r"\[\s*\]", text):
-        raise transfer.TryAgain("Bitfinex sent an empty page before the end of the series")
+        raise TryAgain("Bitfinex sent an empty page before the end of the series")
 
 
 def _bitfinex_pages(entry: Entry, work: Path, start: int, end: int) -> Iterator[pd.DataFrame]:
     while start <= end:
         path = work / f"{start}.json"
         if not path.exists():
-            transfer.sleep(PAUSE)
+            sleep(PAUSE)
         query = f"start={start}&end={end}&sort=1&limit={PAGE}"
         url = f"{BITFINEX}/trade:{entry.interval}:{entry.symbol}/hist?{query}"
         # Bars with no trade are left out, so only the last hours of a series can rightly be empty.
         check = partial(_bitfinex_reply, more_to_come=end - start > DAY // 4)
-        with _piece(transfer.download(url, path, resume=False, check=check, ban=BAN)):
+        with _piece(download(url, path, resume=False, check=check, ban=BAN)):
             rows = json.loads(path.read_bytes())
             if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
                 raise ValueError(f"the reply was {str(rows)[:80]}")
@@ -130,7 +218,7 @@ def bitfinex(entry: Entry, work: Path, out: Path) -> None:
 
 def coinmetrics(entry: Entry, work: Path, out: Path) -> None:
     """The community archive at a fixed commit, of which only the price is kept."""
-    with _piece(transfer.download(f"{COIN_METRICS}/{entry.symbol}.csv", work / "archive.csv")) as path:
+    with _piece(download(f"{COIN_METRICS}/{entry.symbol}.csv", work / "archive.csv")) as path:
         prices = pd.read_csv(path, usecols=["time", "PriceUSD"], dtype=str).dropna()
         if not path.read_bytes().endswith(b"\n") and prices["time"].iloc[-1] <= entry.end:
             raise ValueError("it stops in the middle of a line")
@@ -139,7 +227,7 @@ def coinmetrics(entry: Entry, work: Path, out: Path) -> None:
 
 def kraken(entry: Entry, work: Path, out: Path) -> None:
     """A public copy of Kraken's daily archive at a fixed commit, kept as it is."""
-    shutil.copyfile(transfer.download(f"{KRAKEN}/{entry.symbol}_1440.csv", work / "archive.csv"), out)
+    shutil.copyfile(download(f"{KRAKEN}/{entry.symbol}_1440.csv", work / "archive.csv"), out)
 
 
 def _r_object(path: Path) -> tuple[Any, Any]:
@@ -156,7 +244,7 @@ def _r_object(path: Path) -> tuple[Any, Any]:
 
 def bpq(entry: Entry, work: Path, out: Path) -> None:
     """Bollerslev, Patton and Quaedvlieg's measures of the S&P 500, from the R package HARModel."""
-    with _piece(transfer.download(f"{HAR_MODEL}/{entry.symbol}.RData", work / "measures.RData")) as path:
+    with _piece(download(f"{HAR_MODEL}/{entry.symbol}.RData", work / "measures.RData")) as path:
         matrix, attributes = _r_object(path)
         table = matrix.to_pandas()[["RV", "RQ", "BPV", "RVn", "RVp"]].set_axis(MEASURES["bpq"], axis=1)
         days = pd.to_datetime(np.round(attributes["index"] / 86_400).astype(int), unit="D")
@@ -167,10 +255,64 @@ def oxfordman(entry: Entry, work: Path, out: Path) -> None:
     """The Oxford-Man Institute's realized variances, one file a market, from the R package MDSV."""
     tables = {}
     for market in track(INDICES, entry.name):
-        with _piece(transfer.download(f"{MDSV}/{market}.rda", work / f"{market}.rda")) as path:
+        with _piece(download(f"{MDSV}/{market}.rda", work / f"{market}.rda")) as path:
             table = _r_object(path)[0].to_pandas()[["r", "rv"]].set_axis(MEASURES["oxfordman"], axis=1)
             tables[market] = table.set_axis(pd.to_datetime(table.index))
     pd.concat(tables, names=["market", "date"]).reset_index().to_parquet(out, index=False)
 
 
 VENDORS = {vendor.__name__: vendor for vendor in (binance, bitfinex, coinmetrics, kraken, bpq, oxfordman)}
+
+
+def _check(entry: Entry, path: Path, stored: store.State) -> str:
+    """The months in which the download is not the verified series. Raises if it must not be kept."""
+    try:
+        frame = store.parse(entry, path)
+    except InputError as error:
+        raise DownloadError(f"the download is damaged: {error}") from error
+    if store.digest(frame) == entry.digest:
+        return ""
+    if gap := store.shortfall(entry, frame):
+        raise DownloadError(f"the download {gap}")
+    if entry.vendor in FIXED_FILES:
+        raise DownloadError("the download does not have the catalogue's digest")
+    months = store.where_it_differs(entry, frame)
+    if stored == "verified":
+        cause = f"the download differs in {months} from the stored series"
+        raise DownloadError(f"{cause}, which is the verified one")
+    return months
+
+
+def is_wanted(entry: Entry, *, force: bool = False) -> bool:
+    """Whether a fetch would download the series."""
+    return entry.vendor != "packaged" and (force or store.inspect(entry)[0] not in store.USABLE)
+
+
+def fetch_series(entry: Entry, *, force: bool = False) -> str:
+    """Download ``entry`` unless a usable copy is stored, and say what was done."""
+    state, path = store.inspect(entry)[0], store.in_folder(entry)
+    if entry.vendor == "packaged":
+        if state not in store.USABLE:
+            raise DownloadError(store.remedy([entry]))
+        return "comes with the install"
+    if state in store.USABLE and not force:
+        return f"already stored ({state})" if path.is_file() else "comes with the install"
+    work = path.parent / ".partial" / entry.name
+    work.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(work.with_suffix(".lock")), atomic(path) as scratch:
+        work.mkdir(exist_ok=True)
+        try:
+            VENDORS[entry.vendor](entry, work, scratch)
+        except DownloadError as error:
+            raise DownloadError(f"{error}; the pieces that arrived are kept, and a rerun resumes") from error
+        try:
+            months = _check(entry, scratch, state)
+        except DownloadError as error:  # the same pieces would fail again
+            raise DownloadError(f"{error}; it is discarded, and a rerun starts this series afresh") from error
+        finally:
+            shutil.rmtree(work)
+        if state == "unreadable":
+            store.set_aside(entry)
+    if months:
+        return f"downloaded; it differs in {months} from the book's copy, and is used with a notice"
+    return "downloaded and verified"

@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 
@@ -8,18 +7,9 @@ import replication
 from replication.data.catalogue import CATALOGUE
 
 
-@pytest.fixture
-def replicate(tmp_path):
-    def run(*words):
-        return subprocess.run(
-            [sys.executable, "-m", "replication", *words],
-            cwd=tmp_path,
-            env={**os.environ, "REPLICATION_DATA": str(tmp_path / "empty")},
-            capture_output=True,
-            encoding="utf-8",
-        )
-
-    return run
+@pytest.fixture(autouse=True)
+def no_data_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("REPLICATION_DATA", str(tmp_path / "empty"))
 
 
 def test_help_loads_no_numerical_library():
@@ -27,15 +17,19 @@ def test_help_loads_no_numerical_library():
     assert subprocess.check_output([sys.executable, "-c", code]).strip() == b""
 
 
-def test_the_version_and_flags_without_a_type(replicate):
-    assert replicate("--version").stdout == f"volatility-replication {replication.__version__}\n"
-    for words in ([], ["audit"], ["data"], ["data", "fetch"]):
-        shown = replicate(*words, "--help").stdout
-        assert "--help" in shown and "<bool>" not in shown
+def test_the_version_from_a_process_of_its_own():
+    shown = subprocess.check_output([sys.executable, "-m", "replication", "--version"], encoding="utf-8")
+    assert shown == f"volatility-replication {replication.__version__}\n"
+
+
+@pytest.mark.parametrize("words", ["", "audit", "data", "data fetch"])
+def test_help_shows_flags_without_a_type(replicate, words):
+    shown = replicate(f"{words} --help")[1]
+    assert "--help" in shown and "<bool>" not in shown
 
 
 def test_the_list_of_data_says_what_is_missing_and_how_to_get_it(replicate):
-    lines = replicate("data", "list").stdout.splitlines()
+    lines = replicate("data list")[1].splitlines()
     shipped = [name for name, entry in CATALOGUE.items() if entry.vendor not in ("kraken", "bitfinex")]
     assert [line.split()[0] for line in lines if line.endswith("verified")] == shipped
     assert lines[-1].endswith("replicate data fetch")
@@ -57,10 +51,9 @@ def test_the_list_of_data_says_what_is_missing_and_how_to_get_it(replicate):
         ("handouts mine.csv", "mine.csv"),
     ],
 )
-@pytest.mark.slow
 def test_a_mistake_gets_one_line_and_loses_nothing(replicate, tmp_path, words, cause):
     (tmp_path / "mine.csv").write_text("mine")
-    done = replicate(*words.split())
-    assert done.returncode == 1 and done.stderr.splitlines()[-1].startswith("error: ")
-    assert cause in done.stderr.splitlines()[-1] and "Traceback" not in done.stderr
+    code, _, err = replicate(words)
+    assert code == 1 and err.splitlines()[-1].startswith("error: ")
+    assert cause in err.splitlines()[-1] and "Traceback" not in err
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("mine.csv", "mine")]

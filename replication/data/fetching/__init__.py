@@ -1,1 +1,0 @@
-"""Downloads. Nothing else in the package touches the network."""
