@@ -11,11 +11,10 @@ from replication._support.cache import cached
 from replication.evaluation import giacomini_white, rossi_sekhposyan
 from replication.evaluation.encompassing import encompassing
 from replication.evaluation.risk import rescale
-from replication.studies.fiszeder.causes.optima import _bounded
+from replication.studies.fiszeder.causes import bounded
 from replication.studies.fiszeder.design import AS_PUBLISHED, ROBUST, Design
-from replication.studies.fiszeder.extras.simulation import NORMAL_TAIL, TEST_DAYS, TEST_P
-from replication.studies.fiszeder.results.estimates import PARAMETERS, table_6_estimator, whole_sample
-from replication.studies.fiszeder.results.rolling import estimator, inputs
+from replication.studies.fiszeder.extras import NORMAL_TAIL, TEST_DAYS, TEST_P
+from replication.studies.fiszeder.results import estimates
 from replication.studies.fiszeder.sample import Coin
 from replication.studies.fiszeder.tables import printed
 
@@ -31,11 +30,11 @@ def against_search(
     """
     random, rows = np.random.default_rng(design.seed), {}
     for name in ROBUST:
-        chosen, fits = estimator(name, design), days[name]
+        chosen, fits = estimates.estimator(name, design), days[name]
         refitted = np.flatnonzero(fits["objective"].diff() != 0)
         for first in random.permutation(refitted)[:windows]:
-            data, rolled = inputs(coin, chosen, slice(first, first + coin.window)), fits.iloc[first]
-            best = _bounded(chosen).search(*data, mean=rolled["mu"], starts=starts, seed=design.seed + 1)
+            data, rolled = estimates.inputs(coin, chosen, slice(first, first + coin.window)), fits.iloc[first]
+            best = bounded(chosen).search(*data, mean=rolled["mu"], starts=starts, seed=design.seed + 1)
             rows[name, fits.index[first]] = {
                 "excess": coin.window * (rolled["objective"] - best.objective),
                 "forecast": abs(rolled["variance"] / best.next_variance - 1),
@@ -43,7 +42,6 @@ def against_search(
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-@cached
 def against_printed(coin: Coin, design: Design = AS_PUBLISHED) -> pd.DataFrame:
     """For each robust model with normal errors, the loss at Table 6's estimates and the lowest that we find.
 
@@ -51,8 +49,9 @@ def against_printed(coin: Coin, design: Design = AS_PUBLISHED) -> pd.DataFrame:
     """
     rows = {}
     for name in ROBUST[::2]:
-        theirs, chosen = printed("6").loc[name].set_axis(list(PARAMETERS)), table_6_estimator(name, design)
-        model, data = _bounded(chosen), inputs(coin, chosen, whole_sample(design))
+        theirs = printed("6").loc[name].set_axis(list(estimates.PARAMETERS))
+        chosen = estimates.table_6_estimator(name, design)
+        model, data = bounded(chosen), estimates.inputs(coin, chosen, estimates.whole_sample(design))
         for which in ("plain", "bounded"):
             at_theirs = model.evaluate(theirs, *data, bounded=which == "bounded")
             ours = replace(model, filter=which, guess=None).fit(*data, mean=theirs["mu"])
@@ -93,17 +92,8 @@ def encompassing_tests(samples: int, seed: int) -> pd.DataFrame:
 
 def middle_cut() -> pd.DataFrame:
     """Table 16 at a cut of 0.3, beside its two neighbours and Table 14's entry for the other order of k."""
-    cuts, orders = printed("16"), printed("14")
-    return pd.DataFrame(
-        {
-            "Cut 0.2": cuts["Cut 0.2"],
-            "Cut 0.3": cuts["Cut 0.3"],
-            "Cut 0.4": cuts["Cut 0.4"],
-            f"Table 14, k at {Design.cut_k_order}": orders.loc[
-                cuts.index, f"a at 0.99 | k at {Design.cut_k_order}"
-            ],
-        }
-    )
+    cuts, order = printed("16")[["Cut 0.2", "Cut 0.3", "Cut 0.4"]], Design.cut_k_order
+    return cuts.assign(**{f"Table 14, k at {order}": printed("14")[f"a at 0.99 | k at {order}"]})
 
 
 @cached

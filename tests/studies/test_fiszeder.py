@@ -1,5 +1,5 @@
-import sys
 from dataclasses import replace
+from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
@@ -8,6 +8,7 @@ import pytest
 from price_files import daily, intraday
 
 from replication._legacy.fiszeder import against_search
+from replication.audit.printed import printed_cells
 from replication.data.reading import read_prices
 from replication.data.source import Source
 from replication.errors import InputError
@@ -15,15 +16,23 @@ from replication.evaluation.risk import standard_tail
 from replication.models.garch.local_mean import rolling_robust_mean
 from replication.models.schedule import Schedule
 from replication.studies import fiszeder
-from replication.studies.fiszeder import design, findings, sample
+from replication.studies.fiszeder import causes, design, findings, sample
 from replication.studies.fiszeder import tables as printed
-from replication.studies.fiszeder.causes import experiments, optima
 from replication.studies.fiszeder.claims import counted
 from replication.studies.fiszeder.design import AS_PUBLISHED, WINNER, Design
-from replication.studies.fiszeder.results import READ_BY, Results, backtests, rolling, tails
-from replication.studies.fiszeder.results.contests import WARM_UP, best_scale, rescaled
+from replication.studies.fiszeder.results import Results, backtests, estimates, fits
 from replication.studies.fiszeder.results.estimates import descriptives
-from replication.studies.fiszeder.results.scores import LOSSES, PAPER_LOSSES, across_coins
+from replication.studies.fiszeder.results.scores import (
+    LOSSES,
+    PAPER_LOSSES,
+    WARM_UP,
+    across_coins,
+    best_scale,
+    rescaled,
+)
+
+RENEWED = Design(residuals="each window")
+CELLS = printed_cells(*printed.PUBLISHED).index
 
 
 def user(folder, **files):
@@ -36,8 +45,8 @@ def load_coins(source):
     return fiszeder.run(source).coins
 
 
-def roll(coins, names, chosen=AS_PUBLISHED):
-    return rolling.roll(coins, {name: (name, chosen) for name in names}, 1, 7, 0.01)
+def roll(coins, names):
+    return estimates.roll(coins, {name: (name, RENEWED) for name in names}, 1)
 
 
 @pytest.fixture(scope="module")
@@ -49,8 +58,13 @@ def coin():
     return sample.Coin("simulated", np.exp(returns.cumsum() / 100), returns, ranges, ranges, None, 300)
 
 
+@pytest.fixture(scope="module")
+def coins(source):
+    return load_coins(source)
+
+
 def test_shared_searches_give_the_estimators_own_choice(coin):
-    schedule, (model, arguments) = Schedule(coin.window), rolling.estimator(WINNER, AS_PUBLISHED)
+    schedule, (model, arguments) = Schedule(coin.window), estimates.estimator(WINNER, AS_PUBLISHED)
     days = roll({"x": coin}, [WINNER])["x"][WINNER]
     mean = rolling_robust_mean(coin.returns, schedule, **arguments)
     direct = model.roll(coin.returns, schedule, coin.parkinson, mean=mean, horizon=7)
@@ -65,12 +79,13 @@ def test_later_days_move_no_forecast_of_variance_or_tail(coin):
     changed = replace(coin, returns=coin.returns.mask(later, 9.0), parkinson=coin.parkinson.mask(later, 99.0))
     coins = {"one": coin, "two": changed}
     rolled = roll(coins, ["RGARCH-t", WINNER])
-    for method in tails.METHODS:
-        one, two = tails.model_tails(coins, rolled, AS_PUBLISHED, method).values()
-        for name in one:
-            pd.testing.assert_frame_equal(one[name].iloc[:20], two[name].iloc[:20])
-            assert one[name]["quantile"].iloc[20] == two[name]["quantile"].iloc[20]
-            assert one[name]["quantile"].iloc[21] != two[name]["quantile"].iloc[21]
+    methods = [(backtests.parametric_tail, AS_PUBLISHED)]
+    methods += [(backtests.filtered_tail, chosen) for chosen in (AS_PUBLISHED, RENEWED)]
+    for (tail, chosen), name in product(methods, rolled["one"]):
+        one, two = (tail(coins[key], name, rolled[key][name], chosen) for key in coins)
+        pd.testing.assert_frame_equal(one.iloc[:20], two.iloc[:20])
+        assert one["quantile"].iloc[20] == two["quantile"].iloc[20]
+        assert one["quantile"].iloc[21] != two["quantile"].iloc[21]
 
 
 def test_the_check_of_the_optima_notices_a_poor_fit(coin):
@@ -87,7 +102,7 @@ def test_the_check_of_the_optima_notices_a_poor_fit(coin):
 def test_the_unscaled_shortfall_is_that_of_a_standard_t(coin, name, nu, multiple):
     days = pd.DataFrame({"mu": 0.5, "variance": 4.0, "nu": 4.0}, coin.returns.index[-3:])
     right, unscaled = (
-        tails.parametric_tail(coin, name, days, Design(scaled_shortfall=flag, shortfall_nu=nu))
+        backtests.parametric_tail(coin, name, days, Design(scaled_shortfall=flag, shortfall_nu=nu))
         for flag in (True, False)
     )
     assert unscaled["quantile"].equals(right["quantile"])
@@ -109,8 +124,8 @@ def test_the_best_scale_is_the_best_and_uses_only_the_past(coin, loss):
 
 
 def test_the_constants_are_the_papers_and_no_search_starts_from_its_estimates():
-    for (name, _), each in rolling.order_grid(AS_PUBLISHED).items():
-        model = rolling.estimator(name, each).model
+    for (name, _), each in estimates.order_grid(AS_PUBLISHED).items():
+        model = estimates.estimator(name, each).model
         heading = f"{name[:-2].replace('pc', '')} | {'t' if name.endswith('t') else 'normal'}"
         assert model.k == printed.printed("1").loc[f"{each.k_order:.3f}", heading]
         assert model.a == pytest.approx(printed.printed("2").loc[f"{each.a_order:.3f}", heading], abs=1e-3)
@@ -137,7 +152,7 @@ def test_the_printed_tables_pass_the_rule_of_every_claim_that_rests_on_them():
     def split(labels):
         return pd.MultiIndex.from_tuples([tuple(label.split(" | ")) for label in labels])
 
-    tables = {name: printed.printed(name) for name in {cell[0] for cell in printed.cells()} - {"text"}}
+    tables = {name: printed.printed(name) for name in {cell[0] for cell in CELLS} - {"text"}}
     for name in set(tables) - {"1", "2", "3", "4", "5", "6", "13"}:
         axis = 0 if name in ("14", "15", "16", "17") else 1
         tables[name] = tables[name].set_axis(split(tables[name].axes[axis]), axis=axis)
@@ -162,7 +177,7 @@ def test_a_short_file_of_the_users_fills_the_ledger(tmp_path):
     short = Design(window=100, refit=120, grid_refit=None, draws=50, k_orders=(0.9,))
     results = fiszeder.run(user(tmp_path, shares=daily(220)), short)
     ledger = results.ledger.set_index(["table", "row", "column"]).sort_index()
-    assert set(printed.cells()) == set(ledger.drop("claim").index)
+    assert set(CELLS) == set(ledger.drop("claim").index)
     assert set(ledger["data"]) == {"user"}
     ours = ledger.loc["8", WINNER, "BTC | HMAE"]
     assert ours["replicated"] > 0 and "Parkinson variance in place" in ours["note"]
@@ -174,34 +189,27 @@ def test_a_short_file_of_the_users_fills_the_ledger(tmp_path):
     assert not {"green", "auxiliary", "orders"} & set(ledger.loc["claim"].index.get_level_values(0))
 
 
-@pytest.mark.slow
-def test_each_part_is_keyed_on_every_setting_that_it_reads(tmp_path, monkeypatch):
-    """A part that read a setting left out of its key would be served stale from the cache."""
-    from replication.studies.fiszeder import results as module
+def test_a_stored_part_is_keyed_on_the_coins_and_the_design(coin):
+    few = Design(refit=20)
+    first = Results({"x": coin}, few).means
+    halved = Results({"x": replace(coin, realized=coin.realized / 2)}, few).means
+    sooner = Results({"x": coin}, replace(few, horizon=2)).means
+    assert (halved["next day", "HMAE"] != first["next day", "HMAE"]).all(axis=None)
+    assert sooner["next day", "HMAE"].equals(first["next day", "HMAE"])
+    assert not sooner["seven days", "HMAE"].equals(first["seven days", "HMAE"])
 
-    class Spy(Design):
-        def __getattribute__(self, name):
-            frame = sys._getframe(1)
-            if "studies" in frame.f_code.co_filename and frame.f_code.co_name != "__post_init__":
-                read[-1].add(name)
-            return super().__getattribute__(name)
 
-    def uncached(name, key, compute):
-        keyed, read[-1] = read[-1], set()
-        read.append(set())
-        value = compute()
-        assert read.pop() & optional <= keyed, name
-        checked.append(name)
-        return value
+def test_a_window_is_fitted_once_whether_or_not_its_tail_is_read(coin, monkeypatch):
+    without = estimates.roll_one(coin, WINNER, AS_PUBLISHED, 13)
+    monkeypatch.setattr(fits.BoundedGarch, "roll", None)
+    with_tail = estimates.roll_one(coin, WINNER, RENEWED, 13)
+    pd.testing.assert_frame_equal(with_tail.drop(columns=backtests.TAIL), without)
 
-    read, checked, optional = [set()], [], {name for names in READ_BY.values() for name in names}
-    monkeypatch.setattr(module, "remembered", uncached)
-    short = {"window": 100, "refit": 120, "grid_refit": 120, "draws": 50, "k_orders": (0.9,), "cuts": (0.1,)}
-    results = Results(sample.load(user(tmp_path, shares=daily(220))), Spy(**short))
-    for name in ("days", "tables", "variants", "means"):
-        read[-1].clear()
-        getattr(results, name)
-    assert len(checked) >= 13
+
+def test_a_corrected_printed_fit_is_searched_from_afresh(coin):
+    chosen = Design(k_orders=(0.9,), a_orders=(0.99,))
+    before, after = (causes.from_printed(coin, chosen, share * causes.TABLE_13) for share in (1, 0.9))
+    assert (before["fall"] != after["fall"]).all()
 
 
 def test_files_are_paired_and_take_their_coins_places(tmp_path):
@@ -230,19 +238,18 @@ def test_unusable_files_are_refused(tmp_path):
         load_coins(user(tmp_path, **dict.fromkeys("abcde", bars)))
 
 
-def test_the_outage_rule_gives_table_4s_returns_and_historical_simulation_table_a1(source):
-    coins = load_coins(source)
+def test_the_outage_rule_gives_table_4s_returns_and_historical_simulation_table_a1(coins):
     ours = pd.DataFrame({name: descriptives(coin.returns) for name, coin in coins.items()}).T
     np.testing.assert_allclose(ours, printed.printed("4").iloc[:4], atol=5.1e-4)
     for name, coin in coins.items():
-        tests = backtests.coverage(tails.historical_tail(coin, AS_PUBLISHED), AS_PUBLISHED)
+        tests = backtests.coverage(backtests.historical_tail(coin, AS_PUBLISHED), AS_PUBLISHED)
         theirs = printed.printed("A1").filter(like=name).loc["HS"]
         np.testing.assert_allclose(list(tests.values())[1:], theirs, atol=5e-4)
 
 
-def test_table_13s_fits_are_minima_of_the_recovered_loss_and_not_of_the_stated_one(source):
-    coin = load_coins(source)["ETC"]
-    recovered, stated = (optima.from_printed(coin, Design(own_bounds=own))["fall"] for own in (True, False))
+def test_table_13s_fits_are_minima_of_the_recovered_loss_and_not_of_the_stated_one(coins):
+    coin = coins["ETC"]
+    recovered, stated = (causes.from_printed(coin, Design(own_bounds=own))["fall"] for own in (True, False))
     assert (recovered < 0.02).sum() >= 47 and (stated < 0.02).sum() <= 10
 
 
@@ -250,18 +257,22 @@ def test_no_forecast_behind_the_support_of_a_finding_sees_a_later_day(coin):
     later = coin.returns.index >= coin.returns.index[320]
     changed = replace(coin, returns=coin.returns.mask(later, 9.0), parkinson=coin.parkinson.mask(later, 99.0))
 
-    def forecasts(coins, chosen):
-        assert rolling.estimator(WINNER, chosen, coins["x"]).model.k != design.QUANTILES["RGARCH-n"][0]
+    def forecasts(each):
+        few = Design(k_order=0.975, mean_floor=False, cap=True, joint_refit=15)
+        coins, chosen = findings.support(SimpleNamespace(coins={"x": each}, design=few))
+        assert estimates.estimator(WINNER, chosen, coins["x"]).model.k != design.QUANTILES["RGARCH-n"][0]
         pairs = findings._tail_pairs(coins["x"], chosen)
         return pd.concat([side for pair in pairs for side in (pair.model, pair.benchmark)], axis=1)
 
-    few = Design(k_order=0.975, mean_floor=False, cap=True, joint_refit=15)
-    one, two = (
-        findings.support(forecasts, SimpleNamespace(coins={"x": each}, design=few))
-        for each in (coin, changed)
-    )
+    one, two = forecasts(coin), forecasts(changed)
     assert one.iloc[:21].equals(two.iloc[:21])
     assert (one.iloc[21] != two.iloc[21]).all()
+
+
+def test_historical_simulation_goes_by_its_own_name_among_the_guards(coin):
+    few = Design(k_order=0.975, search="thorough", mean_floor=False, cap=True, joint_refit=40)
+    for evidence in findings.tails({"x": coin}, replace(few, residuals="each window")):
+        assert "Historical simulation" in evidence.guards and "The running mean" not in evidence.guards
 
 
 def test_the_later_days_begin_after_the_papers_sample_and_a_substitute_run_needs_only_binance():
@@ -273,10 +284,11 @@ def test_the_later_days_begin_after_the_papers_sample_and_a_substitute_run_needs
             return super().load(name)
 
     results = fiszeder.run(Watched(substitute=True))
-    evidence = fiszeder.FINDINGS[2].later(results.under(search="thorough", k_order=0.975, cap=True))
+    cut, version = fiszeder.FINDINGS[2], results.under(search="thorough", k_order=0.975, cap=True)
+    evidence = cut.evidence(version, cut.later(version))
     assert {each.dates[0] for each in evidence} == {pd.Timestamp("2022-01-01")}
     assert results.coins["ETH"].returns.index[-1] == pd.Timestamp(design.LAST_DAY)
-    assert isinstance(fiszeder.FINDINGS[2].elsewhere(results), str)
+    assert isinstance(cut.elsewhere(results), str)
     assert loaded == {"binance_ethusdt_1d", "binance_ethusdt_5m"}
 
 
@@ -286,6 +298,6 @@ def test_the_fitted_multiple_is_the_one_that_made_the_tables(coin, monkeypatch):
     ).dropna()
     errors = 1 - forecasts.div(0.8 * coin.realized, axis=0)
     made = pd.DataFrame({"x | HMSE": (errors**2).mean() ** 0.5, "x | HMAE": errors.abs().mean()})
-    monkeypatch.setattr(experiments, "printed", lambda table: made)
+    monkeypatch.setattr(causes, "printed", lambda table: made)
     days = {span: each.to_frame("variance") for span, each in forecasts.items()}
-    assert experiments.proxy_scales(SimpleNamespace(coins={"x": coin}, days={"x": days}))["x"] == 0.8
+    assert causes.proxy_scales(SimpleNamespace(coins={"x": coin}, days={"x": days}))["x"] == 0.8

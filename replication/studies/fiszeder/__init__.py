@@ -1,26 +1,22 @@
-"""Fiszeder, Małecka and Molnár (2024): robust range GARCH."""
+"""Fiszeder, Małecka and Molnár (2024): robust range GARCH.
 
-from replication.audit.study import Effect, Study
-from replication.data.source import Source
+``run(source, design)`` runs it on its four coins, or on up to four of the user's assets. An asset is a daily
+file with opens, highs and lows, an intraday file, or one of each. A file named after one of the paper's coins
+takes that coin's place in the tables.
+"""
+
+from replication.audit.study import Study
 from replication.studies.fiszeder.causes import explain
 from replication.studies.fiszeder.claims import decide
 from replication.studies.fiszeder.design import Design
-from replication.studies.fiszeder.findings import CLAIM, FINDINGS, FURTHER_SERIES, WORDS, summarise
-from replication.studies.fiszeder.results import Results, compute
-from replication.studies.fiszeder.results.contests import gain
+from replication.studies.fiszeder.findings import CLAIM, FINDINGS, FURTHER_SERIES, WORDS, headline, summarise
+from replication.studies.fiszeder.results import compute
 from replication.studies.fiszeder.sample import DAILY, INTRADAY, adapt, load
 from replication.studies.fiszeder.tables import PUBLISHED, fill
 
 TITLE = "Fiszeder, Małecka and Molnár (2024)"
 SUBJECT = "Four coins; own daily prices, stand-in realized variance"
 SERIES = (*DAILY.values(), *(series for venues in INTRADAY.values() for series in venues))
-
-
-def headline(results: Results) -> Effect:
-    """The preferred model's gain in HMAE over plain GARCH, with a 95% interval."""
-    share, error = gain(results.coins, results.days, "HMAE")
-    return Effect(100 * share, 100 * (share - 1.96 * error), 100 * (share + 1.96 * error))
-
 
 STUDY = Study(
     name="fiszeder",
@@ -45,12 +41,4 @@ STUDY = Study(
     descriptive=("4",),
     adapt=adapt,
 )
-
-
-def run(source: Source, design: Design | None = None) -> Results:
-    """Run the paper's design, on its four coins or on up to four of the user's assets.
-
-    An asset is a daily file with opens, highs and lows, an intraday file, or one of each. A file named after
-    one of the paper's coins takes that coin's place in the tables.
-    """
-    return STUDY.run(source, design)
+run = STUDY.run

@@ -18,8 +18,7 @@ from replication.studies.fiszeder.design import (
 )
 from replication.studies.fiszeder.results import Results
 from replication.studies.fiszeder.results.backtests import FIRM_TABLES
-from replication.studies.fiszeder.results.rolling import column
-from replication.studies.fiszeder.results.scores import PAPER_LOSSES, across_coins, in_confidence_set
+from replication.studies.fiszeder.results.scores import PAPER_LOSSES, across_coins, column, in_confidence_set
 
 
 def counted(key: str, where: str, finding: str, cases: Any, what: str, share: float, more: str = "") -> Claim:
@@ -89,10 +88,8 @@ def _estimates(results: Results) -> Iterator[Claim]:
         "pairs of Table 6",
         results.design.always,
     )
-    ranged, squared = (
-        estimates.loc[[*LIKELIHOOD[2:], *PROPORTIONAL]],
-        estimates.loc[[*LIKELIHOOD[:2], *ROBUST[:2]]],
-    )
+    ranged = estimates.loc[[*LIKELIHOOD[2:], *PROPORTIONAL]]
+    squared = estimates.loc[[*LIKELIHOOD[:2], *ROBUST[:2]]]
     yield counted(
         "trade-off",
         "Section 3.2",
@@ -121,6 +118,16 @@ def _crash(results: Results) -> Iterator[Claim]:
         )
 
 
+def _stacked(results: Results, *tables: str) -> pd.DataFrame:
+    return pd.concat({table: results.judged_tables[table] for table in tables})
+
+
+def _members(results: Results, *tables: str) -> pd.DataFrame:
+    """Which models are in each coin's confidence set, for each of these rankings."""
+    sets = [in_confidence_set(results.judged_tables[table], results.design.set_level) for table in tables]
+    return pd.concat(sets, axis=1)
+
+
 def _means(results: Results, contest: str) -> pd.DataFrame:
     return pd.concat({loss: results.means[contest, loss] for loss in PAPER_LOSSES}, axis=1)
 
@@ -131,8 +138,7 @@ def _robust_lead(means: pd.DataFrame) -> pd.Series:
 
 def _rankings(results: Results) -> Iterator[Claim]:
     means, contests = _means(results, "next day"), "contests (coins by HMSE and HMAE)"
-    sets = [in_confidence_set(results.judged_tables[table], results.design.set_level) for table in ("7", "8")]
-    kept = pd.concat(sets, axis=1)
+    kept = _members(results, "7", "8")
     yield counted(
         "robust",
         "Section 3.3",
@@ -174,7 +180,7 @@ def _rankings(results: Results) -> Iterator[Claim]:
         f"confidence sets, which keep {WINNER} and drop both BM-RGARCH models",
         results.design.mostly,
     )
-    pairs = pd.concat([results.judged_tables["9"], results.judged_tables["10"]], keys=PAPER_LOSSES)
+    pairs = _stacked(results, "9", "10")
     yield counted(
         "conditional",
         "Section 3.3",
@@ -183,12 +189,8 @@ def _rankings(results: Results) -> Iterator[Claim]:
         "tests",
         results.design.nearly_always,
     )
-    shares = (
-        (pd.concat([results.judged_tables["11"], results.judged_tables["12"]]) < results.design.level)
-        .mean()
-        .groupby(level=0, sort=False)
-        .mean()
-    )
+    significant = _stacked(results, "11", "12") < results.design.level
+    shares = significant.mean().groupby(level=0, sort=False).mean()
     yield Claim(
         "decomposition",
         "Section 3.3",
@@ -200,8 +202,9 @@ def _rankings(results: Results) -> Iterator[Claim]:
 
 
 def _constants(results: Results) -> Iterator[Claim]:
-    grid = pd.concat([results.judged_tables["14"], results.judged_tables["15"]], keys=PAPER_LOSSES)
-    best = grid.groupby(level=[0, 1]).idxmin().map(lambda cell: cell[-1])
+    if not results.design.grid_refit:
+        return
+    best = _stacked(results, "14", "15").groupby(level=[0, 1]).idxmin().map(lambda cell: cell[-1])
     yield counted(
         "orders",
         "Section 3.4",
@@ -211,7 +214,7 @@ def _constants(results: Results) -> Iterator[Claim]:
         results.design.nearly_always,
         f"One of the four proposed models is best in {best.isin(PROPOSED).to_numpy().sum()}.",
     )
-    cuts = pd.concat([results.judged_tables["16"], results.judged_tables["17"]])
+    cuts = _stacked(results, "16", "17")
     yield counted(
         "cuts",
         "Section 3.4",
@@ -220,7 +223,7 @@ def _constants(results: Results) -> Iterator[Claim]:
         f"rows of Tables 16 and 17, which vary by under {results.design.stable:.0%}",
         results.design.always,
     )
-    choices = pd.concat([results.variants[loss] for loss in PAPER_LOSSES])
+    choices = pd.concat(results.variants)
     yield counted(
         "m1",
         "Footnote 7",
@@ -247,13 +250,6 @@ def _checks(results: Results) -> Iterator[Claim]:
                 "contests",
                 results.design.always,
             )
-
-
-def _variances(results: Results) -> Iterator[Claim]:
-    """Figure 1 and sections 3.3 and 3.4."""
-    constants = _constants(results) if results.design.grid_refit else ()
-    for claim in (*_crash(results), *_rankings(results), *constants, *_checks(results)):
-        yield claim._replace(data="stand-in")
 
 
 def _filtered(results: Results) -> Iterator[Claim]:
@@ -287,17 +283,11 @@ def _filtered(results: Results) -> Iterator[Claim]:
         "rankings",
         results.design.always,
     )
-    alone = pd.DataFrame(
-        {
-            t: ~in_confidence_set(tables[t], results.design.set_level).loc[list(OLDER)].any()
-            for t in FIRM_TABLES
-        }
-    )
     yield counted(
         "firm-sets",
         "Section 4",
         "Most confidence sets under a firm's loss hold proposed models only.",
-        alone,
+        ~_members(results, *FIRM_TABLES).loc[list(OLDER)].any(),
         "sets",
         results.design.mostly,
     )
@@ -359,9 +349,7 @@ def _encompassing(results: Results) -> Iterator[Claim]:
         )
 
 
-def _risks(results: Results) -> Iterator[Claim]:
-    """Section 4 and the appendix."""
-    yield from (*_filtered(results), *_basel(results), *_encompassing(results))
+def _appendix(results: Results) -> Iterator[Claim]:
     kupiec = across_coins(results.judged_tables["A1"], "Kupiec")
     yield counted(
         "parametric-var",
@@ -391,4 +379,8 @@ def _risks(results: Results) -> Iterator[Claim]:
 
 def decide(results: Results) -> Iterator[Claim]:
     """The claims, in the paper's own order."""
-    yield from (*_estimates(results), *_variances(results), *_risks(results))
+    yield from _estimates(results)
+    for section in (_crash, _rankings, _constants, _checks):
+        yield from (claim._replace(data="stand-in") for claim in section(results))
+    for section in (_filtered, _basel, _encompassing, _appendix):
+        yield from section(results)

@@ -14,6 +14,8 @@ FAMILIES = ("GARCH", "RGARCH", "BM-GARCH", "BM-RGARCH", "BMpc-RGARCH")
 MODELS = tuple(f"{family}-{errors}" for family in FAMILIES for errors in "nt")
 LIKELIHOOD, ROBUST, PROPOSED, PROPORTIONAL = MODELS[:4], MODELS[4:], MODELS[6:], MODELS[8:]
 OLDER = MODELS[:6]  # the three benchmarks, with either errors
+# Each proposed model is tested against the older ones that have the same errors.
+PAIRS = [(model, other) for model in PROPOSED for other in OLDER if other[-1] == model[-1]]
 PLAIN, WINNER = "GARCH-n", "BMpc-RGARCH-n"  # the usual benchmark, and the paper's choice
 ORDERS = (0.9, 0.95, 0.975, 0.99)
 # The paper's Table 1, which it takes as settings: quantiles of a shock over its variance, at those orders.
@@ -257,8 +259,3 @@ class Design(Settings):
 
 
 AS_PUBLISHED = Design()
-
-
-def benchmarks(model: str) -> tuple[str, ...]:
-    """The three older models with the same errors, against which a proposed model is tested."""
-    return tuple(f"{family}-{model[-1]}" for family in FAMILIES[:3])

@@ -5,35 +5,24 @@ They leave out the values that a printed table other than the finding's own rule
 (Table 4), Bitcoin's stray bar (Table A1), and the t density and the mean's threshold (Table 13).
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache, lru_cache, partial
+from functools import cache, partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from replication._support.cache import cached
-from replication.audit.effects import Evidence, Pair, Score, compare
-from replication.audit.findings import Finding, Findings
+from replication.audit import Effect, Evidence, Finding, Findings, Pair, Score, cached, compare
 from replication.evaluation.losses import firm_loss, hae, joint_loss, qlike
-from replication.studies.fiszeder.design import COINS, LIKELIHOOD, OLDER, WINNER, Design
+from replication.studies.fiszeder import sample
+from replication.studies.fiszeder.design import COINS, LIKELIHOOD, OLDER, PLAIN, WINNER, Design
 from replication.studies.fiszeder.results import Results
-from replication.studies.fiszeder.results.backtests import TAIL
-from replication.studies.fiszeder.results.contests import rescaled
-from replication.studies.fiszeder.results.rolling import roll
-from replication.studies.fiszeder.results.scores import across_coins
-from replication.studies.fiszeder.results.tails import frozen_tail, historical_tail, rolling_tail
-from replication.studies.fiszeder.sample import (
-    BAR,
-    BINANCE,
-    DAILY,
-    SUBSTITUTE,
-    Asset,
-    Coin,
-    afterwards,
-    binance_asset,
-)
+from replication.studies.fiszeder.results.backtests import TAIL, filtered_tail, historical_tail
+from replication.studies.fiszeder.results.estimates import roll_one
+from replication.studies.fiszeder.results.scores import across_coins, losses_of, rescaled
+from replication.studies.fiszeder.sample import BINANCE, Coin
 from replication.studies.fiszeder.tables import printed
 from replication.studies.race import markets
 
@@ -51,41 +40,29 @@ WORDS = {
     "cap": "a cap in the robust benchmark",
     "residuals": "the tail's residuals",
 }
-Comparison = Callable[[dict[str, Coin], Design], list[Evidence]]
+Days = tuple[dict[str, Coin], Design]  # what a question scores, and under which design
 
 
-def _readings(design: Design, benchmarks: tuple[str, ...], *names: str) -> Iterator[tuple[dict, Design]]:
-    """Each joint reading of the model and of a benchmark, with its design."""
-    for settings in design.joint("k_order", "search", *names):
-        shown = {name: "yes" if v is True else "no" if v is False else v for name, v in settings.items()}
-        for benchmark in benchmarks:
-            yield {"benchmark": benchmark} | shown, replace(design, **settings)
+def _own(name: str, reading: dict[str, Any]) -> dict[str, Any]:
+    """The settings of a reading that can move a model. Readings that agree on them share its forecasts."""
+    robust = ("mean_floor", "cap") if name == WINNER else ("mean_floor",)
+    unread = ("k_order", "search", "cap") if name in LIKELIHOOD else robust
+    return {setting: value for setting, value in reading.items() if setting not in unread}
 
 
-@lru_cache(maxsize=256)
-def _side(name: str, design: Design) -> tuple[str, Design]:
-    """A model, without the settings that cannot move it, so that readings share its forecasts."""
-    unread = (
-        ("k_order", "search", "cap") if name in LIKELIHOOD else ("mean_floor", *["cap"] * (name == WINNER))
-    )
-    return name, replace(design, **{setting: getattr(Design, setting) for setting in (*unread, "residuals")})
-
-
-def _forecaster(coin: Coin, design: Design) -> Callable[[tuple[str, Design]], pd.DataFrame]:
-    """A function that rolls a model over the coin, once."""
-    every = max(design.refit, design.joint_refit)
-    return cache(lambda side: roll({"": coin}, {0: side}, every, 1, design.p)[""][0])
+def _rolled(coin: Coin, name: str, design: Design) -> pd.DataFrame:
+    return roll_one(coin, name, design, max(design.refit, design.joint_refit))
 
 
 def _variance_pairs(coin: Coin, design: Design, benchmarks: tuple[str, ...], setting: str) -> Iterator[Pair]:
-    days = _forecaster(coin, design)
-    variance = cache(lambda side: days(side)["variance"])
-    lowered = cache(lambda side: rescaled(coin.realized, variance(side), "HMAE"))
-    for settings, each in _readings(design, benchmarks, setting):
-        model, benchmark = _side(WINNER, each), _side(settings["benchmark"], each)
-        yield Pair(
-            coin.realized, variance(model), variance(benchmark), settings, coin.name, lowered(benchmark)
-        )
+    @cache
+    def variance(name: str, **settings: Any) -> tuple[pd.Series, pd.Series]:
+        forecast = _rolled(coin, name, replace(design, **settings))["variance"]
+        return forecast, rescaled(coin.realized, forecast, "HMAE")
+
+    for reading, other in product(design.joint("k_order", "search", setting), benchmarks):
+        (model, _), (benchmark, rival) = (variance(name, **_own(name, reading)) for name in (WINNER, other))
+        yield Pair(coin.realized, model, benchmark, {"benchmark": other} | reading, coin.name, rival)
 
 
 @cached
@@ -100,59 +77,42 @@ def variances(
 
 
 def _tail_pairs(coin: Coin, design: Design) -> Iterator[Pair]:
-    days, naive = _forecaster(coin, design), historical_tail(coin, design)[TAIL]
-
     @cache
-    def tail(side: tuple[str, Design], residuals: str) -> pd.DataFrame:
-        method = frozen_tail if residuals == "first window" else rolling_tail
-        return method(coin, side[0], days(side), side[1])[TAIL]
+    def tail(name: str, **settings: Any) -> pd.DataFrame:
+        each = replace(design, **settings)
+        return filtered_tail(coin, name, _rolled(coin, name, each), each)[TAIL]
 
-    for settings, each in _readings(design, OLDER, "mean_floor", "cap", "residuals"):
-        names = WINNER, settings["benchmark"], "RGARCH-t"
-        model, benchmark, rival = (tail(_side(name, each), each.residuals) for name in names)
-        yield Pair(coin.returns, model, benchmark, settings, coin.name, rival, naive)
+    naive = historical_tail(coin, design)[TAIL]
+    for reading, other in product(design.joint("k_order", "search", "mean_floor", "cap", "residuals"), OLDER):
+        model, benchmark, rival = (tail(name, **_own(name, reading)) for name in (WINNER, other, "RGARCH-t"))
+        yield Pair(coin.returns, model, benchmark, {"benchmark": other} | reading, coin.name, rival, naive)
 
 
 @cached
 def tails(coins: dict[str, Coin], design: Design) -> list[Evidence]:
     """Its filtered VaR and ES against those of the three benchmarks, with either errors."""
-    scores = [
-        Score("FLF", lambda returns, tail: firm_loss(returns, tail[:, 0])),
-        Score(
-            "joint loss",
-            lambda returns, tail: joint_loss(returns, tail[:, 0], tail[:, 1], design.p),
-            relative=False,
-        ),
-    ]
+    firm = Score("FLF", lambda r, tail: firm_loss(r, tail[:, 0]))
+    joint = Score(
+        "joint loss", lambda r, tail: joint_loss(r, tail[:, 0], tail[:, 1], design.p), relative=False
+    )
     pairs = [pair for coin in coins.values() for pair in _tail_pairs(coin, design)]
-    return compare(pairs, scores, rival="Range GARCH with t errors")
+    return compare(pairs, [firm, joint], rival="Range GARCH with t errors", naive="Historical simulation")
 
 
-def support(comparison: Comparison, results: Results) -> list[Evidence]:
-    """On the paper's days, with constants from each coin's first window in place of the printed ones."""
-    return comparison(results.coins, replace(results.design, constants="first window"))
+def support(results: Results) -> Days:
+    """The paper's days, with constants from each coin's first window in place of the printed ones."""
+    return results.coins, replace(results.design, constants="first window")
 
 
-@lru_cache(maxsize=2)
-def later_coins(results: Results, realized: bool) -> dict[str, Coin]:
-    """From 2022: Binance's two coins if ``realized`` variance is needed, and otherwise Kraken's four."""
-    source = results.origin
-    if source.is_books and not realized:
-        assets = [Asset(name, source.load(series)[BAR]) for name, series in DAILY.items()]
-    else:
-        assets = [binance_asset(source, name) for name in (BINANCE if source.is_books else [SUBSTITUTE])]
-    return {asset.name: afterwards(asset, results.design) for asset in assets}
-
-
-def later(comparison: Comparison, results: Results) -> list[Evidence] | str:
-    """After the paper's sample, with the printed constants, which were known by then."""
+def later(results: Results, realized: bool = True) -> Days | str:
+    """From 2022, with the printed constants, which were known by then."""
     if results.origin.files:
         return "Your own files have no later days."
-    return comparison(later_coins(results, comparison is not tails), results.design)
+    return sample.afterwards(results.origin, results.design, realized), results.design
 
 
-def elsewhere(comparison: Comparison, results: Results) -> list[Evidence] | str:
-    """On the S&P 500, the one other market for which we have highs, lows and realized variance.
+def elsewhere(results: Results) -> Days | str:
+    """The S&P 500, the one other market for which we have highs, lows and realized variance.
 
     Its realized variance covers trading hours only, so the first window scales it to that of the returns.
     """
@@ -164,7 +124,7 @@ def elsewhere(comparison: Comparison, results: Results) -> list[Evidence] | str:
     realized = days["rv"] * (first["return"] ** 2).sum() / first["rv"].sum()
     close = np.exp(days["return"].cumsum() / 100)
     index = Coin("S&P 500", close, days["return"], days["range"], realized, None, design.window)
-    return comparison({index.name: index}, design)
+    return {index.name: index}, design
 
 
 def _saved(losses: pd.DataFrame, benchmarks: tuple[str, ...]) -> float:
@@ -172,23 +132,22 @@ def _saved(losses: pd.DataFrame, benchmarks: tuple[str, ...]) -> float:
     return float((100 * (1 - losses.loc[WINNER] / losses.loc[list(benchmarks)])).median().median())
 
 
-def _finding(
-    comparison: Comparison, table: str, loss: str, benchmarks: tuple[str, ...], **words: Any
-) -> Finding:
-    part = "filtered_tables" if comparison is tails else "variance_tables"
+def _finding(part: str, table: str, loss: str, benchmarks: tuple[str, ...], **rest: Any) -> Finding:
     return Finding(
         unit=f"Per cent of {loss} saved",
         printed=_saved(printed(table)[[f"{coin} | {loss}" for coin in COINS]], benchmarks),
         result=lambda results: _saved(across_coins(getattr(results, part)[table], loss), benchmarks),
-        support=partial(support, comparison),
-        later=partial(later, comparison),
-        elsewhere=partial(elsewhere, comparison),
-        **words,
+        support=support,
+        elsewhere=elsewhere,
+        **rest,
     )
 
 
 def _on_variance(benchmarks: tuple[str, ...], setting: str, **words: str) -> Finding:
-    return _finding(partial(variances, benchmarks, setting), "8", "HMAE", benchmarks, **words)
+    def evidence(results: Results, days: Days) -> list[Evidence]:
+        return variances(benchmarks, setting, *days)
+
+    return _finding("variance_tables", "8", "HMAE", benchmarks, evidence=evidence, later=later, **words)
 
 
 FINDINGS = (
@@ -220,10 +179,12 @@ FINDINGS = (
         "compare the cut with no limit at all, and not with the cap that the text describes.",
     ),
     _finding(
-        tails,
+        "filtered_tables",
         "21",
         "FLF",
         OLDER,
+        evidence=lambda results, days: tails(*days),
+        later=partial(later, realized=False),
         key="tail",
         title="It forecasts value at risk and shortfall better",
         claim="It forecasts value at risk and expected shortfall more accurately than the three benchmarks.",
@@ -243,3 +204,19 @@ def summarise(found: Findings) -> str:
         "rescaled, a smaller lead over standard GARCH remains. Its forecasts of large losses win in the "
         "paper's sample, but not clearly afterwards or on the S&P 500."
     )
+
+
+def headline(results: Results) -> Effect:
+    """The per cent of plain GARCH's HMAE that the preferred model saves, averaged over the coins.
+
+    Its 95% interval is by the delta method, with Newey-West weights over the root of the number of days.
+    """
+    ratios, pulls = [], []
+    for days in losses_of(results.coins, results.days, "HMAE").values():
+        losses = days[[WINNER, PLAIN]].dropna()
+        ratios.append(losses[WINNER].sum() / losses[PLAIN].sum())
+        pulls.append((losses[WINNER] - ratios[-1] * losses[PLAIN]) / losses[PLAIN].sum())
+    pull = pd.concat(pulls).groupby(level=0).sum().to_numpy() / len(pulls)
+    span = int(len(pull) ** 0.5)
+    share, error = 1 - np.mean(ratios), np.sqrt(np.sum(np.convolve(pull, np.ones(span)) ** 2) / span)
+    return Effect(100 * share, 100 * (share - 1.96 * error), 100 * (share + 1.96 * error))

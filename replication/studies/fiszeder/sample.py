@@ -79,7 +79,7 @@ def load(source: Source) -> dict[str, Asset]:
     if source.files:
         return _user_assets(source.files)
     if source.substitute and not source.simulated:
-        asset = binance_asset(source, SUBSTITUTE)
+        asset = _binance_asset(source, SUBSTITUTE)
         return {SUBSTITUTE: replace(asset, bars=asset.bars.loc[:LAST_DAY].iloc[-SHORT_DAYS:])}
     return {name: _catalogue_asset(source, name) for name in ([EXAMPLE] if source.simulated else COINS)}
 
@@ -96,17 +96,27 @@ def _catalogue_asset(source: Source, name: str) -> Asset:
     return Asset(name, bars.iloc[-SHORT_DAYS:] if source.simulated else bars, fine, coarse, kraken=True)
 
 
-def binance_asset(source: Source, name: str) -> Asset:
+def _binance_asset(source: Source, name: str) -> Asset:
     """Bitcoin or Ether, with daily bars and realized variance that both come from Binance."""
     bars, prices = map(source.load, BINANCE[name])
     fine, coarse = (realized_measures(prices, interval=step)["rv"] for step in INTERVALS)
     return Asset(name, bars[BAR], fine, coarse, remark=f"Computed on Binance's {name}.")
 
 
-def afterwards(asset: Asset, design: Design) -> Coin:
-    """The days after the paper's sample, behind the one window of earlier days that the first fit needs."""
-    first = max(len(asset.bars.loc[:LAST_DAY]) - design.window, 0)
-    return prepare(asset.name, replace(asset, bars=asset.bars.iloc[first:]), design)
+def afterwards(source: Source, design: Design, realized: bool) -> dict[str, Coin]:
+    """The days after the paper's sample, behind the one window of earlier days that the first fit needs.
+
+    The coins are Binance's two if ``realized`` variance is needed, and otherwise Kraken's four.
+    """
+    if source.is_books and not realized:
+        assets = [Asset(name, source.load(series)[BAR]) for name, series in DAILY.items()]
+    else:
+        assets = [_binance_asset(source, name) for name in (BINANCE if source.is_books else [SUBSTITUTE])]
+    coins = {}
+    for asset in assets:
+        first = max(len(asset.bars.loc[:LAST_DAY]) - design.window, 0)
+        coins[asset.name] = prepare(asset.name, replace(asset, bars=asset.bars.iloc[first:]), design)
+    return coins
 
 
 def around_the_outage(name: str, bars: pd.DataFrame, rule: str) -> pd.DataFrame:

@@ -56,11 +56,6 @@ UNINFORMATIVE = [
 ]
 
 
-def cells() -> list[tuple[str, str, str]]:
-    """The table, row and column of every published number."""
-    return list(printed_cells(*PUBLISHED).index)
-
-
 def printed(table: str) -> pd.DataFrame:
     """A published table, as numbers."""
     return printed_table(table, *PUBLISHED)
@@ -104,7 +99,7 @@ def fill(ledger: Ledger, results: Results) -> None:
     entered = as_cells(results.tables | {"text": quoted(results)}).to_numpy()
     ours = {(table, row, column): value for table, row, column, value in entered}
     functions = {table: by for by, names in COMPUTED_BY.items() for table in names.split()}
-    for table, row, column in cells():
+    for table, row, column in printed_cells(*PUBLISHED).index:
         named = [name for name in COINS if name in f"{row} {column}"]
         named = [results.example] if table in ("6", "13") else named or list(results.coins)
         value = ours.get((table, row, column), np.nan)

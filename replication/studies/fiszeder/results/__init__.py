@@ -1,171 +1,166 @@
-"""Prices and a design in, results out. Each part is computed when it is first read, and kept on disk."""
+"""Prices and a design in, results out. Each part is computed when it is first read."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cached_property, wraps
-from pathlib import Path
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 import pandas as pd
 
-from replication._support.cache import content_digest, remembered
-from replication._support.fingerprint import code_digest
+from replication._support.cache import cached
 from replication.audit.study import Outcome
-from replication.studies.fiszeder.design import EXAMPLE, MODELS, Design
-from replication.studies.fiszeder.results import backtests, contests, estimates, rolling, scores
-from replication.studies.fiszeder.results.rolling import Rolled, Tables, fit_days
-from replication.studies.fiszeder.results.scores import PAPER_LOSSES
-from replication.studies.fiszeder.results.tails import METHODS, Tails, historical_tail, model_tails
-from replication.studies.fiszeder.sample import Asset, prepare
+from replication.studies.fiszeder.design import EXAMPLE, MODELS, ROBUST, Design
+from replication.studies.fiszeder.results import backtests, estimates, scores
+from replication.studies.fiszeder.results.backtests import Tails
+from replication.studies.fiszeder.results.estimates import Rolled, Tables, roll
+from replication.studies.fiszeder.sample import Asset, Coin, prepare
 
 T = TypeVar("T")
-TAIL_LOSSES = ("Quantile", "Joint")
-# The settings that only some parts read. Every other setting counts as an input of every part.
-READ_BY = {
-    "samples": ("own_bounds", "fit_last_day"),
-    "grid": ("grid_refit", "k_orders", "a_orders"),
-    "cuts": ("cut_k_order", "cuts"),
-    "draws": ("draws", "seed"),
-    "sets": ("block",),
-    "swings": ("swing_share",),
-    "filtered": ("residuals", "residual_k_order"),
-    "parametric": ("scaled_shortfall", "shortfall_nu"),
-    "history": ("history",),
-    "backtests": ("markov_lags", "charge"),
-    "encompassing": ("encompassing", "narrowing", "encompassing_level"),
-    "findings": ("joint_refit",),
-}
+Contests = dict[tuple[str, str], pd.DataFrame]
+"""By contest and loss, a table with a row for each of the ten models."""
 
 
-def part(*groups: str) -> Callable[[Callable[[Any], T]], "cached_property[T]"]:
-    """An attribute that reads these ``groups`` of ``READ_BY``, shared by designs that agree on them."""
-    unread = {name for group, names in READ_BY.items() if group not in groups for name in names}
-    read = [name for name, each in Design.settings().items() if not (each.judges_only or name in unread)]
-
-    def decorate(compute: Callable[[Any], T]) -> "cached_property[T]":
-        @wraps(compute)
-        def shared(results: Any) -> T:
-            key = code_digest(Path(__file__)), results._digest, [getattr(results.design, n) for n in read]
-            return remembered(f"{__name__}.{compute.__name__}", key, lambda: compute(results))
-
-        return cached_property(shared)
-
-    return decorate
+def stored(method: Callable[[Any], T]) -> "cached_property[T]":
+    """An attribute that is also kept on disk, under the coins and the design."""
+    return cached_property(cached(method))
 
 
+@dataclass(eq=False, repr=False)
 class Results(Outcome):
-    """``tables`` are the paper's, by number. ``example`` is the coin of Tables 6 and 13."""
+    """``tables`` are the paper's, by number. ``coins`` are keyed by their places in those tables."""
 
-    def __init__(self, assets: dict[str, Asset], design: Design) -> None:
-        self.design = design
-        self.coins = {place: prepare(place, asset, design) for place, asset in assets.items()}
-        self.example = EXAMPLE if EXAMPLE in assets else next(iter(assets))
-        self._digest = content_digest(assets)
+    coins: dict[str, Coin]
+    design: Design
 
-    @part()
+    @property
+    def example(self) -> str:
+        """The coin of Tables 6 and 13."""
+        return EXAMPLE if EXAMPLE in self.coins else next(iter(self.coins))
+
+    @stored
     def days(self) -> Rolled:
         """The ten models' estimates and forecasts, day by day."""
-        design = self.design
-        models = {name: (name, design) for name in MODELS}
-        return rolling.roll(self.coins, models, design.refit, design.horizon, design.p)
+        return roll(self.coins, {name: (name, self.design) for name in MODELS}, self.design.refit)
 
     @cached_property
     def fits(self) -> estimates.Fits:
         """The ten models on each coin's whole sample."""
         models = {name: estimates.table_6_estimator(name, self.design) for name in MODELS}
-        days = estimates.whole_sample(self.design)
-        return {
-            place: {name: fit_days(coin, chosen, days) for name, chosen in models.items()}
-            for place, coin in self.coins.items()
-        }
+        return {place: estimates.whole_fits(coin, models, self.design) for place, coin in self.coins.items()}
 
-    @part("samples")
+    @stored
     def estimate_tables(self) -> Tables:
         return estimates.estimate_tables(self.coins, self.fits, self.example, self.design)
 
-    @part("samples", "grid")
+    @stored
     def parameter_grid(self) -> pd.DataFrame:
-        """Table 13."""
-        coin, days = self.coins[self.example], estimates.whole_sample(self.design)
-        grid = estimates.table_13_estimators(self.design)
-        return estimates.parameter_grid({cell: fit_days(coin, each, days) for cell, each in grid.items()})
+        """Table 13, with a row for each parameter and model."""
+        models = estimates.table_13_estimators(self.design)
+        table = estimates.parameters(estimates.whole_fits(self.coins[self.example], models, self.design))
+        return pd.concat({name: table[name].unstack(sort=False) for name in table})
 
-    @part("draws", "sets", "swings")
+    @stored
     def variance_tables(self) -> Tables:
         return scores.variance_tables(self.coins, self.days, self.design)
 
-    def _grid(self, designs: dict[tuple[str, str], Design], main: bool = True) -> Tables:
-        """By loss, a table of ``designs``. With ``main``, the study's own design keeps its own refits."""
+    def _grid(self, names: tuple[str, str], designs: estimates.Grid, main: bool = True) -> Tables:
+        """The HMSE and the HMAE of ``designs``. With ``main``, the study's own design keeps its refits."""
         if not self.design.grid_refit:
             return {}
-        own = [cell for cell, each in designs.items() if main and each == self.design]
-        others = {cell: (cell[0], each) for cell, each in designs.items() if cell not in own}
-        rolled = rolling.roll(self.coins, others, self.design.grid_refit, 1, None)
-        whole = {
-            place: {cell: self.days[place][cell[0]] if cell in own else days[cell] for cell in designs}
-            for place, days in rolled.items()
+        others = {
+            cell: (cell[0], replace(each, residuals="first window"))  # no tail is read
+            for cell, each in designs.items()
+            if not main or each != self.design
         }
-        return {loss: scores.grid_table(self.coins, whole, loss) for loss in PAPER_LOSSES}
+        rolled = {
+            place: {cell: days[cell] if cell in others else self.days[place][cell[0]] for cell in designs}
+            for place, days in roll(self.coins, others, self.design.grid_refit).items()
+        }
+        losses = dict(zip(names, scores.PAPER_LOSSES, strict=True))
+        return {name: scores.grid_losses(self.coins, rolled, loss) for name, loss in losses.items()}
 
-    @part("grid")
+    @stored
     def order_tables(self) -> Tables:
-        return dict(zip(("14", "15"), self._grid(rolling.order_grid(self.design)).values(), strict=False))
+        return self._grid(("14", "15"), estimates.order_grid(self.design))
 
-    @part("grid", "cuts")
+    @stored
     def cut_tables(self) -> Tables:
-        return dict(zip(("16", "17"), self._grid(rolling.cut_grid(self.design)).values(), strict=False))
+        return self._grid(("16", "17"), estimates.cut_grid(self.design))
 
-    @part("grid")
+    @stored
     def variants(self) -> Tables:
-        """By loss, a row for each coin and robust model, and a column for each of ``rolling.variants``.
+        """By loss, a row for each coin and robust model, and a column for each bounded loss (footnote 7).
 
         The last model also has a column with 5 degrees of freedom, which a released handout reads.
         """
-        five = {(MODELS[-1], "ν = 5"): self.design.changed(nu=5)}
-        return self._grid(rolling.variants(self.design) | five, main=False)
+        losses = {"Main": replace(self.design, loss="m2"), "m₁": replace(self.design, loss="m1")}
+        designs = {(model, name): each for model in ROBUST for name, each in losses.items()}
+        designs[MODELS[-1], "ν = 5"] = self.design.changed(nu=5)
+        return self._grid(scores.PAPER_LOSSES, designs, main=False)
 
-    def _tails(self, method: str | None = None, history: bool = False) -> Tails:
-        """By default the design's own filtered method. With ``history``, ``HS`` comes first."""
-        method = method or ("frozen" if self.design.residuals == "first window" else "rolling")
-        models = model_tails(self.coins, self.days, self.design, method)
-        if not history:
-            return models
-        return {n: {"HS": historical_tail(self.coins[n], self.design)} | each for n, each in models.items()}
+    def _tails(self, tail: Callable[[Coin, str, pd.DataFrame, Design], pd.DataFrame]) -> Tails:
+        return {
+            place: {name: tail(coin, name, days, self.design) for name, days in self.days[place].items()}
+            for place, coin in self.coins.items()
+        }
 
     @cached_property
+    def _filtered(self) -> Tails:
+        return self._tails(backtests.filtered_tail)
+
+    @cached_property
+    def _parametric(self) -> Tails:
+        return self._tails(backtests.parametric_tail)
+
+    @cached_property
+    def _historical(self) -> Tails:
+        return {n: {"HS": backtests.historical_tail(coin, self.design)} for n, coin in self.coins.items()}
+
+    def with_history(self, tails: Tails) -> Tails:
+        """``tails`` with plain historical simulation, ``HS``, in front of each coin's models."""
+        return {place: self._historical[place] | models for place, models in tails.items()}
+
+    @stored
     def tails(self) -> dict[str, Tails]:
         """By method, the forecasts of the tail. Those of "historical" are of one model, ``HS``."""
-        plain = {place: {"HS": historical_tail(coin, self.design)} for place, coin in self.coins.items()}
-        return {method: self._tails(method) for method in METHODS} | {"historical": plain}
+        frozen, rolling = (self.under(residuals=each)._filtered for each in ("first window", "each window"))
+        return {
+            "parametric": self._parametric,
+            "frozen": frozen,
+            "rolling": rolling,
+            "historical": self._historical,
+        }
 
-    @part("filtered", "backtests", "draws", "sets")
+    @stored
     def filtered_tables(self) -> Tables:
-        return backtests.filtered_tables(self._tails(), self.design)
+        return backtests.filtered_tables(self._filtered, self.design)
 
-    @part("parametric", "history", "backtests", "draws")
+    @stored
     def parametric_tables(self) -> Tables:
-        return backtests.backtest_tables(self._tails("parametric", history=True), ("A1", "A2"), self.design)
+        return backtests.backtest_tables(self.with_history(self._parametric), ("A1", "A2"), self.design)
 
-    @part("filtered", "encompassing", "draws")
+    @stored
     def filtered_encompassing(self) -> Tables:
-        return {"20": backtests.encompassing_table(self._tails(), self.design)}
+        return {"20": backtests.encompassing_tests(self._filtered, self.design)}
 
-    @part("parametric", "encompassing", "draws")
+    @stored
     def parametric_encompassing(self) -> Tables:
-        return {"A3": backtests.encompassing_table(self._tails("parametric"), self.design)}
+        return {"A3": backtests.encompassing_tests(self._parametric, self.design)}
 
-    @part("filtered", "history", "encompassing", "draws")
+    @stored
     def historical_encompassing(self) -> Tables:
-        return {"A4": backtests.encompassing_table(self._tails(history=True), self.design, True)}
+        return {"A4": backtests.encompassing_tests(self.with_history(self._filtered), self.design, True)}
 
     @cached_property
     def judged_tables(self) -> Tables:
         """The tables on which the claims rest: all but Table 13."""
         variances = self.variance_tables | self.order_tables | self.cut_tables
-        encompassing = (
-            self.filtered_encompassing | self.parametric_encompassing | self.historical_encompassing
-        )
-        return self.estimate_tables | variances | self.filtered_tables | self.parametric_tables | encompassing
+        risks = self.filtered_tables | self.parametric_tables | self.encompassing_tables
+        return self.estimate_tables | variances | risks
+
+    @property
+    def encompassing_tables(self) -> Tables:
+        return self.filtered_encompassing | self.parametric_encompassing | self.historical_encompassing
 
     @cached_property
     def tables(self) -> Tables:
@@ -174,45 +169,61 @@ class Results(Outcome):
     @cached_property
     def updated(self) -> Tables:
         """Tables 18, 19 and 21 to 25 with each day's own residuals."""
-        return self.under(replace(self.design, residuals="each window")).filtered_tables
+        return self.under(residuals="each window").filtered_tables
 
-    @part()
-    def means(self) -> dict[tuple[str, str], pd.DataFrame]:
-        """By contest and loss, each model's mean loss on each coin."""
-        return contests.mean_losses(self.coins, self.days)
-
-    @part("draws")
-    def contests(self) -> dict[tuple[str, str], pd.DataFrame]:
-        """Those contests with their confidence sets."""
-        return contests.rankings(self.coins, self.days, self.design)
-
-    @part("filtered", "draws", "sets")
-    def tail_contests(self) -> dict[tuple[str, str], pd.DataFrame]:
-        """By filtered method and loss, the rankings under the losses that reward the true tail."""
+    @stored
+    def means(self) -> Contests:
+        """Each model's mean loss on each coin."""
         return {
-            (method, loss): backtests.tail_ranking(self._tails(method), loss, self.design)
-            for method in ("frozen", "rolling")
-            for loss in TAIL_LOSSES
+            key: pd.DataFrame({name: scores.as_printed(days, key[1]) for name, days in losses.items()})
+            for key, losses in scores.contests(self.coins, self.days).items()
         }
 
-    @part()
+    @cached_property
+    def contests(self) -> Contests:
+        """Those contests with their confidence sets, whose blocks allow for autocorrelated losses."""
+        return {
+            key: scores.ranking(losses, key[1], self.design, blocks=True)
+            for key, losses in scores.contests(self.coins, self.days).items()
+        }
+
+    @cached_property
+    def tail_contests(self) -> Contests:
+        """By filtered method and loss, the rankings under the losses that reward the true tail."""
+        return {
+            (method, loss): backtests.tail_ranking(self.tails[method], loss, self.design)
+            for method in ("frozen", "rolling")
+            for loss in ("Quantile", "Joint")
+        }
+
+    @stored
     def duels(self) -> pd.DataFrame:
-        return contests.duels(self.coins, self.days)
+        """:func:`scores.duel` by loss and coin."""
+        rows = {
+            (loss, name): scores.duel(coin, scores.column(self.days[name]), loss)
+            for loss in scores.LOSSES
+            for name, coin in self.coins.items()
+        }
+        return pd.DataFrame(rows).T
 
     @cached_property
     def levels(self) -> pd.DataFrame:
-        return contests.levels(self.coins, self.days)
+        """Each model's mean forecast over the mean realized variance of the same days."""
+        table = {}
+        for name, coin in self.coins.items():
+            days = scores.column(self.days[name]).assign(rv=coin.realized).dropna().mean()
+            table[name] = days.drop("rv") / days["rv"]
+        return pd.DataFrame(table)
 
     @cached_property
     def workload(self) -> pd.Series:
         """How many rolling ``fits`` the ten models take, and how many were ``unconverged``."""
-        every = self.design.refit
         settled = pd.concat(
-            d["converged"].iloc[::every] for each in self.days.values() for d in each.values()
+            scores.column(days, "converged")[:: self.design.refit] for days in self.days.values()
         )
-        return pd.Series({"fits": len(settled), "unconverged": int((settled == 0).sum())})
+        return pd.Series({"fits": settled.size, "unconverged": int((settled == 0).sum().sum())})
 
 
 def compute(assets: dict[str, Asset], design: Design) -> Results:
     """The study of these assets. Nothing is fitted until it is read."""
-    return Results(assets, design)
+    return Results({place: prepare(place, asset, design) for place, asset in assets.items()}, design)

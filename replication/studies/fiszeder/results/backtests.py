@@ -1,6 +1,11 @@
-"""The paper's risk tables, computed from tail forecasts. Rows are models, and columns are (coin, measure)."""
+"""The paper's three ways from a variance forecast to a tail, and its tables of how those tails fare.
 
-from collections.abc import Callable, Mapping, Sequence
+A tail is a frame of the ``return``, ``mean``, ``volatility``, ``quantile`` and ``shortfall`` on the forecast
+days. In a table, rows are models and columns are (coin, measure).
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,32 +13,26 @@ import numpy as np
 import pandas as pd
 
 from replication._support.cache import cached
+from replication.evaluation import losses
 from replication.evaluation.backtest import basel
 from replication.evaluation.coverage import generalized_markov, geometric, kupiec
 from replication.evaluation.encompassing import Encompassing, encompassing
-from replication.evaluation.losses import (
-    caporin_1,
-    caporin_2,
-    caporin_3,
-    firm_loss,
-    joint_loss,
-    quantile_loss,
-)
+from replication.evaluation.risk import empirical_tail, historical, rescale, standard_tail
 from replication.evaluation.shortfall import mcneil_frey, relative_shortfall
-from replication.studies.fiszeder.design import AS_PUBLISHED, FAMILIES, PROPOSED, Design
-from replication.studies.fiszeder.results.rolling import Tables
-from replication.studies.fiszeder.results.scores import ranking
-from replication.studies.fiszeder.results.tails import Tails
+from replication.studies.fiszeder.design import AS_PUBLISHED, OLDER, PAIRS, PROPOSED, ROBUST, Design
+from replication.studies.fiszeder.results.estimates import Tables, estimator, fit_days
+from replication.studies.fiszeder.results.scores import Losses, ranking
+from replication.studies.fiszeder.sample import Coin
 
-FIRM_LOSSES = {"FLF": firm_loss, "C1": caporin_1, "C2": caporin_2, "C3": caporin_3}
+Tails = dict[str, dict[str, pd.DataFrame]]  # by coin, then by model
+FIRM_LOSSES = {
+    "FLF": losses.firm_loss,
+    "C1": losses.caporin_1,
+    "C2": losses.caporin_2,
+    "C3": losses.caporin_3,
+}
 FIRM_TABLES = dict(zip(("21", "22", "23", "24"), FIRM_LOSSES, strict=True))
-RISK_PAIRS = [
-    (model, f"{family}-{errors}")
-    for family in FAMILIES[:3]
-    for errors in "nt"
-    for model in PROPOSED
-    if model.endswith(errors)
-]
+RISK_PAIRS = sorted(PAIRS, key=lambda pair: OLDER.index(pair[1]))
 TAIL = ["quantile", "shortfall"]
 # By whether we reject that (the proposed model encompasses the other, the other encompasses it).
 OUTCOMES = {
@@ -42,6 +41,47 @@ OUTCOMES = {
     (True, True): "Combination",
     (False, False): "Inconclusive",
 }
+
+_encompassing = cached(encompassing)  # most readings leave most pairs of forecasts as they are
+
+
+def scaled_tail(coin: Coin, days: pd.DataFrame, quantile: Any, shortfall: Any) -> pd.DataFrame:
+    """The tail of a model's returns, given that of its shocks."""
+    tail = rescale(days["variance"], quantile, shortfall, mean=days["mu"])
+    return tail.assign(**{"return": coin.returns}, volatility=np.sqrt(days["variance"]), mean=days["mu"])
+
+
+def parametric_tail(coin: Coin, name: str, days: pd.DataFrame, design: Design) -> pd.DataFrame:
+    """From the model's own normal or unit-variance t errors, but see the design's ``scaled_shortfall``."""
+    nu = days["nu"].to_numpy()
+    distinct, place = np.unique(nu, return_inverse=True)
+    quantile, shortfall = (each[place] for each in standard_tail(design.p, distinct))
+    if not design.scaled_shortfall:
+        if name in ROBUST and name.endswith("-t"):
+            nu = design.shortfall_nu
+            shortfall = standard_tail(design.p, nu)[1]
+        shortfall = np.minimum(shortfall / np.sqrt(1 - 2 / nu), quantile)
+    return scaled_tail(coin, days, quantile, shortfall)
+
+
+def first_tail(coin: Coin, name: str, design: Design) -> tuple[np.ndarray, np.ndarray]:
+    """The quantile and shortfall of the standardised residuals of a separate fit to the first window."""
+    chosen = estimator(name, replace(design, k_order=design.residual_k_order), coin)
+    return empirical_tail(fit_days(coin, chosen, slice(coin.window)).standardised, design.p)
+
+
+def filtered_tail(coin: Coin, name: str, days: pd.DataFrame, design: Design) -> pd.DataFrame:
+    """Filtered historical simulation, with the first window's residuals throughout or with each day's own."""
+    if design.residuals == "first window":
+        return scaled_tail(coin, days, *first_tail(coin, name, design))
+    return scaled_tail(coin, days, days["quantile"], days["shortfall"])
+
+
+def historical_tail(coin: Coin, design: Design) -> pd.DataFrame:
+    """From the last ``history`` returns, whose standard deviation serves as the volatility."""
+    tail = historical(coin.returns, design.p, window=design.history).iloc[coin.window :]
+    volatility = coin.returns.rolling(design.history, min_periods=2).std().shift()
+    return tail.assign(**{"return": coin.returns, "volatility": volatility})
 
 
 def tabulate(tails: Tails, measure: Callable[[pd.DataFrame], Mapping[str, Any]]) -> pd.DataFrame:
@@ -87,13 +127,13 @@ def capital(tail: pd.DataFrame, design: Design) -> dict[str, float]:
     }
 
 
-def tail_losses(tails: Tails, name: str, p: float) -> dict[str, pd.DataFrame]:
+def tail_losses(tails: Tails, name: str, p: float) -> Losses:
     """By coin, each model's daily loss under one of ``FIRM_LOSSES``, or under ``Quantile`` or ``Joint``."""
 
     def loss(tail: pd.DataFrame) -> pd.Series:
         if name == "Joint":
-            return joint_loss(tail["return"], tail["quantile"], tail["shortfall"], p)
-        score = partial(quantile_loss, p=p) if name == "Quantile" else FIRM_LOSSES[name]
+            return losses.joint_loss(tail["return"], tail["quantile"], tail["shortfall"], p)
+        score = partial(losses.quantile_loss, p=p) if name == "Quantile" else FIRM_LOSSES[name]
         return score(tail["return"], tail["quantile"])
 
     return {
@@ -104,62 +144,37 @@ def tail_losses(tails: Tails, name: str, p: float) -> dict[str, pd.DataFrame]:
 
 def tail_ranking(tails: Tails, name: str, design: Design) -> pd.DataFrame:
     """The ranking under one of those losses, as in Tables 21 to 24."""
-    losses = tail_losses(tails, name, design.p)
-    return pd.concat({coin: ranking(days, name, design) for coin, days in losses.items()}, axis=1)
+    return ranking(tail_losses(tails, name, design.p), name, design)
 
 
-def encompassing_tests(tails: Tails, pairs: Sequence[tuple[str, str]], design: Design) -> pd.DataFrame:
-    """The encompassing tests of each (proposed, alternative) pair on each coin.
+def _outcomes(test: Encompassing, level: float) -> dict[tuple[str, str], float]:
+    """One for each test's outcome and zero for the others, or NaN on too few days; and the weights."""
+    row = {}
+    for name, (one, other) in {"Joint": test.joint, "Auxiliary": test.auxiliary}.items():
+        for rejected, outcome in OUTCOMES.items():
+            row[name, outcome] = np.nan if np.isnan(one + other) else rejected == (one < level, other < level)
+    return row | {("Mean weight", "θ₁"): test.weights[0], ("Mean weight", "θ₂"): test.weights[1]}
 
-    A coin too short for the tests has weights but no outcome.
-    """
-    rows = {}
+
+def encompassing_tests(tails: Tails, design: Design, against_history: bool = False) -> pd.DataFrame:
+    """Table 20 or A3, or with ``against_history`` Table A4: outcomes and mean weights over the coins."""
     options: dict[str, Any] = {
         "method": "bootstrap" if design.encompassing == "bootstrap" else "wald",
         "error_factor": 1 / design.narrowing if design.encompassing == "narrow" else 1.0,
         "draws": design.draws // 2,
         "seed": design.seed,
     }
-    for proposed, alternative in pairs:
+    rows = {}
+    for proposed, alternative in [(model, "HS") for model in PROPOSED] if against_history else RISK_PAIRS:
         for coin, models in tails.items():
-            first = models[proposed]
-            second = models[alternative].where(models[alternative]["shortfall"] < 0)
-            test = _tested(first[["return", *TAIL]].to_numpy(), second[TAIL].to_numpy(), design.p, options)
-            rows[f"Against {alternative}", proposed, coin] = {
-                "Joint": _outcome(test.joint, design.encompassing_level),
-                "Auxiliary": _outcome(test.auxiliary, design.encompassing_level),
-                "θ₁": test.weights[0],
-                "θ₂": test.weights[1],
-            }
-    return pd.DataFrame.from_dict(rows, orient="index")
-
-
-@cached
-def _tested(first: np.ndarray, second: np.ndarray, p: float, options: dict[str, Any]) -> Encompassing:
-    """Most readings leave most pairs of forecasts as they are."""
-    one, other = (pd.DataFrame(each[:, -2:], columns=TAIL) for each in (first, second))
-    return encompassing(first[:, 0], one, other, p, **options)
-
-
-def _outcome(pvalues: tuple[float, float], level: float) -> str:
-    if np.isnan(pvalues).any():
-        return "Untested"
-    return OUTCOMES[pvalues[0] < level, pvalues[1] < level]
-
-
-def count_outcomes(tests: pd.DataFrame) -> pd.DataFrame:
-    """Tables 20, A3 and A4: the outcomes counted, and their weights averaged, over the coins."""
-    counts = {
-        (test, outcome): (tests[test] == outcome)
-        .astype(float)
-        .where(tests[test] != "Untested")
-        .groupby(level=[0, 1], sort=False)
-        .sum(min_count=1)
-        for test in ("Joint", "Auxiliary")
-        for outcome in OUTCOMES.values()
-    }
-    weights = tests[["θ₁", "θ₂"]].groupby(level=[0, 1], sort=False).mean()
-    return pd.DataFrame(counts | {("Mean weight", name): weights[name] for name in weights})
+            first, second = models[proposed], models[alternative][TAIL]
+            second = second.where(second["shortfall"] < 0)
+            test = _encompassing(first["return"], first[TAIL], second, design.p, **options)
+            rows[f"Against {alternative}", proposed, coin] = _outcomes(test, design.encompassing_level)
+    by_pair = pd.DataFrame(rows, dtype=float).T.groupby(level=1 if against_history else [0, 1], sort=False)
+    table = by_pair.sum(min_count=1)
+    table["Mean weight"] = by_pair.mean()["Mean weight"]
+    return table
 
 
 def backtest_tables(tails: Tails, names: tuple[str, str], design: Design) -> Tables:
@@ -177,10 +192,3 @@ def filtered_tables(tails: Tails, design: Design) -> Tables:
         **{table: tail_ranking(tails, name, design) for table, name in FIRM_TABLES.items()},
         "25": tabulate(tails, partial(capital, design=design)),
     }
-
-
-def encompassing_table(tails: Tails, design: Design, against_history: bool = False) -> pd.DataFrame:
-    """Table 20 or A3, or with ``against_history`` Table A4."""
-    pairs = [(model, "HS") for model in PROPOSED] if against_history else RISK_PAIRS
-    counts = count_outcomes(encompassing_tests(tails, pairs, design))
-    return counts.droplevel(0) if against_history else counts

@@ -1,65 +1,87 @@
 """The study's long computations. This module imports little, so that its cache seldom lapses."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from replication._support.cache import cached
+from replication.evaluation.risk import empirical_tail
 from replication.models.garch.bounded import BoundedGarch
 from replication.models.garch.local_mean import robust_mean, rolling_robust_mean
 from replication.models.garch.model import Garch
-from replication.models.garch.results import BoundedFit, GarchFit
+from replication.models.garch.results import BoundedFit, GarchFit, GarchRolling
 from replication.models.schedule import Schedule
+
+Fit = GarchFit | BoundedFit
+Data = tuple[pd.Series, pd.Series | None]  # the returns and, if the model takes them, the ranges
+TIE = 1e-8  # where no shock reaches the bound the filters agree, and rounding must not choose
 
 
 class Estimator(NamedTuple):
     """A model and, if it is robust, the arguments of its mean."""
 
     model: Garch | BoundedGarch
-    mean: dict | None = None
+    mean: dict = {}
 
 
 @cached
-def fit(estimator: Estimator, returns: pd.Series, ranges: pd.Series | None) -> GarchFit | BoundedFit:
+def fit(estimator: Estimator, data: Data) -> Fit:
     """One fit to all of the days given."""
     model, mean = estimator
     if isinstance(model, BoundedGarch):
-        return model.fit(returns, ranges, mean=robust_mean(returns, **mean or {}))
-    return model.fit(returns, ranges)
+        return model.fit(*data, mean=robust_mean(data[0], **mean))
+    return model.fit(*data)
+
+
+def searches(chosen: Estimator) -> dict[bool, Estimator]:
+    """The minimisations behind a model, by whether the filter is bounded. Many share the plain one."""
+    model, mean = chosen
+    if not isinstance(model, BoundedGarch):
+        return {False: chosen}
+    plain = {False: Estimator(replace(model, filter="plain", cut=0.0), mean)}
+    bounded = {True: Estimator(replace(model, filter="bounded"), mean)}
+    return plain if model.filter == "plain" else plain | bounded
 
 
 @cached
-def refit(
-    estimator: Estimator,
-    returns: pd.Series,
-    ranges: pd.Series | None,
-    schedule: Schedule,
-    horizon: int,
-    p: float | None,
-) -> pd.DataFrame:
-    """A row for each forecast day: the estimates, the ``variance`` forecast, and that ``horizon`` days on.
-
-    With ``p``, a row also has its window's last ``fitted`` variance, and the ``quantile`` and ``shortfall``
-    of the window's standardised residuals.
-    """
-    model, mean = estimator
+def _rolled(estimator: Estimator, data: Data, schedule: Schedule, horizon: int) -> GarchRolling:
+    """One of the :func:`searches` on every window, shared by all the models and tables that need it."""
+    (model, mean), (returns, ranges) = estimator, data
     if isinstance(model, BoundedGarch):
-        means = rolling_robust_mean(returns, schedule, **mean or {})
-        rolled = model.roll(returns, schedule, ranges, mean=means, horizon=horizon)
-    else:
-        rolled = model.roll(returns, schedule, ranges, horizon=horizon)  # type: ignore[assignment]
+        means = rolling_robust_mean(returns, schedule, **mean)
+        return model.roll(returns, schedule, ranges, mean=means, horizon=horizon)
+    return model.roll(returns, schedule, ranges, horizon=horizon)
+
+
+def _rows(rolled: GarchRolling, horizon: int, p: float | None) -> pd.DataFrame:
     days = rolled.params.assign(
         objective=rolled.objective,
         converged=rolled.converged.astype(float),
         variance=rolled.paths[1],
         week=rolled.paths[horizon],
-    ).iloc[schedule.first :]
-    if "nu" not in days:
-        days["nu"] = np.inf
+    ).iloc[rolled.schedule.first :]
+    days["nu"], days["fitted"] = days.get("nu", np.inf), rolled.window_variances(last=1)[:, 0]
     if p:
-        residuals = rolled.window_residuals()
-        quantile = np.quantile(residuals, p, axis=1)
-        days["quantile"], days["fitted"] = quantile, rolled.window_variances(last=1)[:, 0]
-        days["shortfall"] = np.mean(residuals, axis=1, where=residuals <= quantile[:, None])
+        days["quantile"], days["shortfall"] = empirical_tail(rolled.window_residuals(), p)
     return days
+
+
+@cached
+def refit(
+    estimator: Estimator, data: Data, schedule: Schedule, horizon: int, p: float | None
+) -> pd.DataFrame:
+    """A row for each forecast day: the estimates, and the ``variance`` forecast for that day.
+
+    ``week`` is the forecast made ``horizon`` days before, ``fitted`` the window's last variance, and
+    ``bounded`` says which filter won. With ``p``, a row also has the ``quantile`` and ``shortfall`` of its
+    window's standardised residuals.
+    """
+    days, *others = (
+        _rows(_rolled(part, data, schedule, horizon), horizon, p).assign(bounded=float(bounded))
+        for bounded, part in searches(estimator).items()
+    )
+    for other in others:
+        days = days.mask(other["objective"] < days["objective"] - TIE, other, axis=0)
+    return days.assign(week=days["week"].shift(horizon - 1))

@@ -1,4 +1,4 @@
-"""What the estimators and tests do on simulated data, where the truth is known."""
+"""What only the chapter's pages need: checks of printed tables against one another, and simulations."""
 
 import numpy as np
 import pandas as pd
@@ -10,12 +10,33 @@ from replication.evaluation.shortfall import mcneil_frey, relative_shortfall
 from replication.models.garch.bounded import BoundedGarch
 from replication.models.garch.model import Garch
 from replication.models.garch.simulation import simulate_garch
+from replication.studies.fiszeder.design import COINS, PAIRS, PROPOSED
+from replication.studies.fiszeder.results.backtests import FIRM_TABLES
+from replication.studies.fiszeder.tables import printed
 
 TRUTH = {"omega": 0.1, "alpha": 0.1, "beta": 0.8}
 DAYS, OUTLIER_SHARE, OUTLIER_SIZE = 1500, 0.02, 7.0
 TEST_DAYS, TEST_P, DRAWS = 1000, 0.01, 499
 NORMAL_TAIL = standard_tail(TEST_P)
 MARKET = {"omega": 0.05, "alpha": 0.15, "beta": 0.8, "nu": 5.0}
+
+
+def loss_ratios() -> pd.DataFrame:
+    """Table 9's ratios beside what Table 7 implies if it prints means or their roots, and Table 10's."""
+    table_7, table_9, table_10 = map(printed, ("7", "9", "10"))
+    rows = {}
+    for coin in COINS:
+        for model, other in PAIRS:
+            ratio = table_7.loc[model, f"{coin} | HMSE"] / table_7.loc[other, f"{coin} | HMSE"]
+            cell = f"{model} | {other}", f"{coin} | Loss ratio"
+            rows[coin, model, other] = [table_9.loc[cell], ratio, ratio**2, table_10.loc[cell]]
+    return pd.DataFrame(rows, index=["Table 9", "Ratio from Table 7", "Its square", "Table 10"]).T
+
+
+def swapped_rows() -> pd.DataFrame:
+    """The four firm's losses of the proposed models on LTC, from Tables 21 to 24."""
+    tables = {loss: printed(table)[f"LTC | {loss}"] for table, loss in FIRM_TABLES.items()}
+    return pd.DataFrame(tables).loc[list(PROPOSED)]
 
 
 @cached
