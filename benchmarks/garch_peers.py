@@ -11,7 +11,7 @@ from arch import arch_model
 from benchmarks.job import Disagreement, require_equal
 from replication.models.garch.laws import LAWS
 from replication.models.garch.model import Garch
-from replication.models.rolling import Rolling
+from replication.models.schedule import Rolling
 
 WINDOW = 700
 EVERY, RUN = 10, 20  # a peer fits one window in EVERY, in runs of RUN days, so that its warm starts count

@@ -6,9 +6,6 @@ import time
 from collections.abc import Iterable, Iterator, Sized
 from typing import TypeVar
 
-from rich.console import Console
-from rich.progress import track as bar
-
 T = TypeVar("T")
 SECONDS_BETWEEN_LINES = 10
 
@@ -21,6 +18,9 @@ def track(items: Iterable[T], description: str, total: int | None = None) -> Ite
     if "ipykernel" in sys.modules or threading.current_thread() is not threading.main_thread():
         yield from items
     elif sys.stderr.isatty():
+        from rich.console import Console  # slow to import, and only a terminal needs it
+        from rich.progress import track as bar
+
         yield from bar(items, description, total=total, console=Console(stderr=True), transient=True)
     else:
         last = time.monotonic()

@@ -10,14 +10,15 @@ from replication._support.exports import lazy
 if TYPE_CHECKING:
     from replication.evaluation.backtest import backtest as backtest_var
     from replication.evaluation.backtest import basel as basel_zones
+    from replication.evaluation.backtest import mcneil_frey
     from replication.evaluation.comparison import (
         cumulative_difference,
         diebold_mariano,
         giacomini_white,
         model_confidence_set,
+        rossi_sekhposyan,
     )
     from replication.evaluation.coverage import christoffersen, generalized_markov, geometric, kupiec
-    from replication.evaluation.decomposition import rossi_sekhposyan
     from replication.evaluation.diagnostics import arch_lm, jarque_bera, ljung_box, local_whittle
     from replication.evaluation.encompassing import encompassing as encompassing_test
     from replication.evaluation.losses import (
@@ -32,7 +33,6 @@ if TYPE_CHECKING:
     from replication.evaluation.risk import filtered_historical as filtered_historical_var
     from replication.evaluation.risk import historical as historical_var
     from replication.evaluation.risk import parametric as parametric_var
-    from replication.evaluation.shortfall import mcneil_frey
 
 __all__ = [
     "absolute_error",

@@ -17,7 +17,6 @@ from scipy.special import chdtrc, ndtri
 
 from replication.errors import InputError
 
-Trend = Literal["c", "ct"]
 MEMORY_BOUNDS = (-0.5, 1.5)
 
 
@@ -49,25 +48,16 @@ def _scaled(series: Any, least: int) -> np.ndarray:
     return values / values.std()
 
 
-def describe(
-    series: Any, *, excess: bool = True, moments: Literal["plain", "adjusted", "sample"] = "plain"
-) -> pd.Series:
+def describe(series: Any, *, excess: bool = True, moments: Literal["plain", "sample"] = "plain") -> pd.Series:
     """Count, extremes, median, mean, standard deviation, skewness and kurtosis.
 
-    ``moments`` picks the estimator of the last two: "plain" ratios of central moments, "adjusted" for
-    bias as in pandas and spreadsheets, or "sample", which divides by powers of the standard deviation
-    with ``n - 1``. With ``excess`` the kurtosis of a normal is 0, otherwise 3.
+    The last two are "plain" ratios of central moments or, with ``moments="sample"``, divide by powers of the
+    standard deviation with ``n - 1``. With ``excess`` the kurtosis of a normal is 0, otherwise 3.
     """
-    if moments not in ("plain", "adjusted", "sample"):
-        raise InputError(f"moments is 'plain', 'adjusted' or 'sample', not {moments!r}.")
-    from scipy import stats
-
+    if moments not in ("plain", "sample"):
+        raise InputError(f"moments is 'plain' or 'sample', not {moments!r}.")
     x = observed(series, 4)
-    skewness = stats.skew(x, bias=moments != "adjusted")
-    kurtosis = stats.kurtosis(x, fisher=False, bias=moments != "adjusted")
-    if moments == "sample":
-        shrink = 1 - 1 / len(x)
-        skewness, kurtosis = skewness * shrink**1.5, kurtosis * shrink**2
+    z = (x - x.mean()) / x.std(ddof=int(moments == "sample"))
     return pd.Series(
         {
             "n": len(x),
@@ -76,8 +66,8 @@ def describe(
             "mean": x.mean(),
             "max": x.max(),
             "std": x.std(ddof=1),
-            "skewness": skewness,
-            "kurtosis": kurtosis - 3 * excess,
+            "skewness": np.mean(z**3),
+            "kurtosis": np.mean(z**4) - 3 * excess,
         },
         name=getattr(series, "name", None),
     )
@@ -207,10 +197,10 @@ def _unit_root(test: Any, limits: tuple[float, float] | None) -> Diagnostic:
     return Diagnostic(float(test.stat), float(pvalue), int(test.lags))
 
 
-def adf(series: Any, *, lags: int | None = None, trend: Trend = "c", tseries: bool = False) -> Diagnostic:
+def adf(series: Any, *, lags: int | None = None, tseries: bool = False) -> Diagnostic:
     """Augmented Dickey-Fuller. Null: a unit root. Lags are chosen by AIC unless given.
 
-    With ``tseries``: always a constant and a trend, and ``(n - 1)^(1/3)`` lags, rounded down.
+    With ``tseries``: a trend beside the constant, and ``(n - 1)^(1/3)`` lags, rounded down.
     """
     from arch.unitroot import ADF
 
@@ -218,15 +208,13 @@ def adf(series: Any, *, lags: int | None = None, trend: Trend = "c", tseries: bo
     if tseries:
         lags = int((len(x) - 1) ** (1 / 3)) if lags is None else lags
         return _unit_root(ADF(x, lags=lags, trend="ct"), (0.01, 0.99))
-    return _unit_root(ADF(x, lags=lags, trend=trend), None)
+    return _unit_root(ADF(x, lags=lags), None)
 
 
-def phillips_perron(
-    series: Any, *, lags: int | None = None, trend: Trend = "c", tseries: bool = False
-) -> Diagnostic:
+def phillips_perron(series: Any, *, lags: int | None = None, tseries: bool = False) -> Diagnostic:
     """Phillips-Perron Z-tau. Null: a unit root.
 
-    With ``tseries``: Z-alpha, always a constant and a trend, and ``4 (n / 100)^(1/4)`` lags.
+    With ``tseries``: Z-alpha, a trend beside the constant, and ``4 (n / 100)^(1/4)`` lags.
     """
     from arch.unitroot import PhillipsPerron
 
@@ -234,10 +222,10 @@ def phillips_perron(
     if tseries:
         lags = _short_lags(len(x) - 1) if lags is None else lags
         return _unit_root(PhillipsPerron(x, lags=lags, trend="ct", test_type="rho"), (0.01, 0.99))
-    return _unit_root(PhillipsPerron(x, lags=lags, trend=trend), None)
+    return _unit_root(PhillipsPerron(x, lags=lags), None)
 
 
-def kpss(series: Any, *, lags: int | None = None, trend: Trend = "c", tseries: bool = False) -> Diagnostic:
+def kpss(series: Any, *, lags: int | None = None, tseries: bool = False) -> Diagnostic:
     """KPSS. Null: stationarity, so a small p-value is evidence *against* it.
 
     With ``tseries``: ``4 (n / 100)^(1/4)`` lags, and a p-value between 0.01 and 0.1.
@@ -247,7 +235,7 @@ def kpss(series: Any, *, lags: int | None = None, trend: Trend = "c", tseries: b
     x = _scaled(series, 20 + (lags or 0))
     if tseries:
         lags = _short_lags(len(x)) if lags is None else lags
-    return _unit_root(KPSS(x, lags=lags, trend=trend), (0.01, 0.1) if tseries else None)
+    return _unit_root(KPSS(x, lags=lags), (0.01, 0.1) if tseries else None)
 
 
 class Memory(NamedTuple):

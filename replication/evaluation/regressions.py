@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import chdtrc
 
 from replication.errors import InputError
+from replication.evaluation.comparison import newey_west
 from replication.evaluation.coverage import Outcome, align, check_probability
 
 
@@ -67,11 +68,7 @@ def mincer_zarnowitz(
     x = np.column_stack([np.ones(n), (f - f.mean()) / f.std()])
     bias = x.T @ (y - f) / n
     residuals = y - f - x @ bias
-    scores = x * residuals[:, None]
-    covariance = scores.T @ scores / n**2
-    for lag in range(1, lags + 1):
-        products = scores[lag:].T @ scores[:-lag] / n**2
-        covariance += (1 - lag / (lags + 1)) * (products + products.T)
+    covariance = newey_west(x * residuals[:, None], lags)
     if np.linalg.det(covariance / f.var()) > 0:
         statistic = float(bias @ np.linalg.solve(covariance, bias))
     else:  # the line fits exactly

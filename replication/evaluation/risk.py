@@ -1,24 +1,31 @@
-"""Forecasts of the lower tail of a return: its ``p``-quantile and the mean below it.
+"""Forecasts of the tail of a return: its ``p``-quantile, and the mean below it.
 
 Both are returns, so value at risk is ``-quantile`` and expected shortfall is ``-shortfall``.
+:func:`conditional_quantile` gives the quantile alone, in either tail, from the past mean and past residuals.
 """
 
+import math
 from bisect import bisect_left, bisect_right, insort
 from collections import deque
 from math import fsum
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
-from scipy.special import betaln
+from scipy.special import betaln, gammaln, stdtrit
 
 from replication.errors import InputError
 from replication.evaluation.coverage import check_probability
-from replication.evaluation.quantiles import student_quantile
 
 TAIL_SHARE = 0.1
 HEAVIEST = 0.6  # the largest Pareto shape: at 1, the tail has no mean
+
+Forecasts = TypeVar("Forecasts", pd.Series, pd.DataFrame)
+
+# The likelihood is followed on an even grid of ln(nu - 2), from nu = 2.05 to 202.
+_LOG_EXCESS = np.linspace(np.log(0.05), np.log(200), 64)
 
 
 def standard_tail(p: float, nu: ArrayLike = np.inf) -> tuple[np.ndarray, np.ndarray]:
@@ -102,9 +109,7 @@ def historical(
     needed = min_obs if window is None else min(min_obs, window)
     if needed < 1:
         raise InputError("window and min_obs must be at least 1")
-    values = returns.to_numpy(dtype=float)
-    if np.isinf(values).any():
-        raise InputError("the returns hold an infinite value")
+    values = _values(returns)
     tail = np.full((len(values), 2), np.nan)
     ordered: list[float] = []
     arrivals: deque[float] = deque()
@@ -135,9 +140,7 @@ def pareto_historical(
     if p >= TAIL_SHARE:
         return historical(returns, p, window=window, min_obs=min_obs)
     check_probability(p)
-    values, width = returns.to_numpy(dtype=float), window or len(returns)
-    if np.isinf(values).any():
-        raise InputError("the returns hold an infinite value")
+    values, width = _values(returns), window or len(returns)
     if (needed := min(min_obs, width)) * TAIL_SHARE < 2:
         raise InputError("a Pareto tail needs a window and min_obs of at least 20")
     padded = np.concatenate([np.full(width, np.inf), np.where(np.isnan(values), np.inf, values)])
@@ -194,10 +197,16 @@ def filtered_historical(
         {'quantile': -90.0, 'shortfall': -95.0}
     """
     shocks = (returns.reindex(variance.index) - _on(variance.index, mean)) / _volatility(variance)
-    tail = (pareto_historical if smooth else historical)(
-        shocks.where(variance > 0), p, window=window, min_obs=min_obs
-    )
+    read_tail = pareto_historical if smooth else historical
+    tail = read_tail(shocks.where(variance > 0), p, window=window, min_obs=min_obs)
     return rescale(variance, tail["quantile"], tail["shortfall"], mean=mean)
+
+
+def _values(returns: pd.Series) -> np.ndarray:
+    values = returns.to_numpy(dtype=float)
+    if np.isinf(values).any():
+        raise InputError("the returns hold an infinite value")
+    return values
 
 
 def _volatility(variance: pd.Series) -> pd.Series:
@@ -208,3 +217,107 @@ def _volatility(variance: pd.Series) -> pd.Series:
 
 def _on(index: pd.Index, value: float | pd.Series) -> float | pd.Series:
     return value.reindex(index) if isinstance(value, pd.Series) else value
+
+
+def _check_level(p: float) -> None:
+    if not 0 < p < 1:
+        raise InputError(f"the tail probability must lie between 0 and 1, not {p}")
+
+
+def student_quantile(p: float, nu: float | pd.Series) -> float | pd.Series:
+    """The ``p``-quantile of Student's t with ``nu`` degrees of freedom, scaled to unit variance."""
+    _check_level(p)
+    if np.any(nu <= 2):
+        raise InputError("Student's t has a variance only with more than 2 degrees of freedom")
+    return np.sqrt(1 - 2 / nu) * stdtrit(nu, p)
+
+
+def running_quantile(residuals: pd.Series, p: float) -> pd.Series:
+    """The order statistic ``⌈n p⌉`` of the ``n`` residuals up to and including each day."""
+    _check_level(p)
+    ordered: list[float] = []
+    quantiles = []
+    for value in residuals.tolist():
+        if not math.isnan(value):
+            insort(ordered, value)
+        # 100 × 0.07 is a hair above 7 in floating point, and must not be rounded up to 8.
+        rank = math.ceil(len(ordered) * p * (1 - 1e-12))
+        quantiles.append(ordered[rank - 1] if ordered else math.nan)
+    return pd.Series(quantiles, index=residuals.index, dtype=float)
+
+
+def running_degrees_of_freedom(residuals: pd.Series) -> pd.Series:
+    """Maximum-likelihood ``nu`` of a unit-variance t for the residuals up to and including each day.
+
+    Each day adds one term to the likelihood at every point of a grid, and a parabola through the best
+    three places the maximum. The estimate stays between 2.05 and 202.
+    """
+    seen = residuals.notna().to_numpy()
+    squares = residuals.to_numpy(dtype=float)[seen, None] ** 2
+    excess = np.exp(_LOG_EXCESS)
+    nu = excess + 2
+    constant = gammaln((nu + 1) / 2) - gammaln(nu / 2) - np.log(excess) / 2
+    likelihood = (constant - (nu + 1) / 2 * np.log1p(squares / excess)).cumsum(axis=0)
+    best = likelihood.argmax(axis=1)
+    centre = best.clip(1, len(nu) - 2)
+    left, middle, right = (likelihood[np.arange(len(best)), centre + step] for step in (-1, 0, 1))
+    curvature = left - 2 * middle + right
+    inside = (best == centre) & (curvature < 0)
+    offset = np.divide(left - right, 2 * curvature, out=np.zeros(len(best)), where=inside)
+    estimate = np.full(len(residuals), np.nan)
+    estimate[seen] = 2 + np.exp(_LOG_EXCESS[best] + offset * (_LOG_EXCESS[1] - _LOG_EXCESS[0]))
+    return pd.Series(estimate, index=residuals.index, name="nu").ffill()
+
+
+def _past_mean(returns: pd.Series, horizon: int) -> pd.Series:
+    if horizon < 1:
+        raise InputError(f"the horizon must be at least 1 day, not {horizon}")
+    return returns.expanding().mean().shift(horizon)
+
+
+def standardised_residuals(returns: pd.Series, variance: pd.Series, *, horizon: int = 1) -> pd.Series:
+    """Each return less the mean known ``horizon`` days before, over its forecast volatility.
+
+    A day whose forecast is missing or zero has no residual.
+    """
+    variance = variance.reindex(returns.index)
+    if (variance < 0).any():
+        raise InputError(f"the variance forecast is negative at {variance.index[variance < 0][0]}")
+    return (returns - _past_mean(returns, horizon)) / np.sqrt(variance.where(variance > 0))
+
+
+def conditional_quantile(
+    returns: pd.Series,
+    variance: Forecasts,
+    p: float,
+    *,
+    method: Literal["empirical", "t"] = "empirical",
+    nu: float | None = None,
+    horizon: int = 1,
+    min_obs: int = 20,
+) -> Forecasts:
+    """The ``p``-quantile of each day's return, given a variance forecast made ``horizon`` days before.
+
+    The residual quantile is that of the past residuals (``"empirical"``) or of a unit-variance Student t
+    (``"t"``), whose ``nu`` is fitted to the past residuals unless it is given. Whatever is estimated from
+    residuals waits for ``min_obs`` of them. A DataFrame of forecasts gives one column of quantiles each.
+    For overlapping ``m``-day returns, indexed by their last day, pass ``horizon=m``.
+    """
+    if isinstance(variance, pd.DataFrame):
+        settings: Any = {"method": method, "nu": nu, "horizon": horizon, "min_obs": min_obs}
+        return variance.apply(lambda column: conditional_quantile(returns, column, p, **settings))
+    if method not in ("empirical", "t"):
+        raise InputError(f"the method must be 'empirical' or 't', not {method!r}")
+    if method == "empirical" and nu is not None:
+        raise InputError("degrees of freedom belong to method='t', not to the empirical quantile")
+    residuals = standardised_residuals(returns, variance, horizon=horizon)
+    if nu is not None:
+        shock = student_quantile(p, nu)
+    else:
+        if method == "t":
+            latest = student_quantile(p, running_degrees_of_freedom(residuals))
+        else:
+            latest = running_quantile(residuals, p)
+        shock = pd.Series(latest).where(residuals.notna().cumsum() >= min_obs).shift(horizon)
+    volatility = np.sqrt(variance.reindex(returns.index))
+    return (_past_mean(returns, horizon) + volatility * shock).rename("quantile")

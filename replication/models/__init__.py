@@ -6,16 +6,18 @@ from replication._support.exports import lazy
 
 if TYPE_CHECKING:
     from replication.models.garch._engine import algebra
-    from replication.models.garch.bounded import BoundedGarch
+    from replication.models.garch.bounded import BoundedGarch, robust_mean
     from replication.models.garch.laws import LAWS, Law, Shape, Skewed
-    from replication.models.garch.local_mean import robust_mean
     from replication.models.garch.model import Garch, rank_by_bic
     from replication.models.garch.simulation import simulate_garch
-    from replication.models.har.fit import fit_har
-    from replication.models.har.model import CALENDAR_WINDOWS, TRADING_WINDOWS, Har, forecast_har
-    from replication.models.kernel.ranks import normal_scores
-    from replication.models.kernel.regression import kernel_forecasts, reference_bandwidth
-    from replication.models.kernel.variance import kernel_states, kernel_variance
+    from replication.models.har.model import CALENDAR_WINDOWS, TRADING_WINDOWS, Har, fit_har, forecast_har
+    from replication.models.kernel.regression import (
+        kernel_forecasts,
+        kernel_states,
+        kernel_variance,
+        normal_scores,
+        reference_bandwidth,
+    )
     from replication.models.schedule import Schedule
     from replication.models.selection import aggregate, select
     from replication.models.smoothers import ewma_variance, sma_variance

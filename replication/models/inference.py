@@ -15,12 +15,7 @@ def _null_space(rows: np.ndarray) -> np.ndarray:
 
 
 def covariances(
-    hessian: np.ndarray,
-    scores: np.ndarray,
-    names: Sequence[str],
-    *,
-    binding: np.ndarray | None = None,
-    units: np.ndarray | None = None,
+    hessian: np.ndarray, scores: np.ndarray, names: Sequence[str], binding: np.ndarray, units: np.ndarray
 ) -> dict[str, pd.DataFrame]:
     """The inverse Hessian and the sandwich estimate of the covariance of an estimator that minimises a sum.
 
@@ -28,7 +23,7 @@ def covariances(
     that binds, and is held fixed. ``units`` is the Jacobian of the change to the caller's units. Entries are
     NaN for a parameter that the constraints pin down, and all are where the point is not a strict minimum.
     """
-    free = np.eye(len(names)) if binding is None or not len(binding) else _null_space(binding)
+    free = np.eye(len(names)) if not len(binding) else _null_space(binding)
     reduced = free.T @ hessian @ free
     inverse = np.full_like(hessian, np.nan)
     if reduced.size and np.isfinite(reduced).all() and (np.diag(reduced) > 0).all():
@@ -36,10 +31,9 @@ def covariances(
         if np.linalg.eigvalsh(reduced * scale)[0] > 1e-12:
             inverse = free @ (np.linalg.inv(reduced * scale) * scale) @ free.T
     known = np.where(np.linalg.norm(free, axis=1) > 1e-9, 1.0, np.nan)
-    slopes = np.eye(len(names)) if units is None else units
     matrices = {"hessian": inverse, "sandwich": inverse @ scores.T @ scores @ inverse}
     return {
-        kind: pd.DataFrame(slopes @ matrix @ slopes.T * np.outer(known, known), list(names), list(names))
+        kind: pd.DataFrame(units @ matrix @ units.T * np.outer(known, known), list(names), list(names))
         for kind, matrix in matrices.items()
     }
 

@@ -1,9 +1,12 @@
-"""Which days a model is fitted on, and which days each fit forecasts."""
+"""Which days a model is fitted on, which days each fit forecasts, and the forecasts that result."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from numbers import Integral
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from replication.errors import InputError
 
@@ -14,6 +17,12 @@ def require_count(name: str, value: object) -> None:
     """Refuse anything but a whole number of at least one."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
         raise InputError(f"{name} must be a whole number of at least 1, not {value!r}")
+
+
+def require_choice(name: str, value: str, choices: Collection[str]) -> None:
+    """Refuse an option that is not among ``choices``."""
+    if value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
 
 @dataclass(frozen=True)
@@ -56,3 +65,39 @@ class Schedule:
         stop = np.arange(self.first, n, self.refit, dtype=np.int64)
         start = np.maximum(stop - (self.window or n), 0)
         return np.column_stack([start, stop, np.minimum(stop + self.refit, n)])
+
+
+@dataclass(frozen=True)
+class Rolling:
+    """Forecasts and estimates on the input's index. Row ``t`` uses only the days before ``t``.
+
+    Column ``h`` of ``paths`` is the variance forecast for day ``t + h - 1``. ``params``, ``converged`` and
+    ``objective`` describe the fit in force on day ``t``. All are missing before the first forecast.
+    """
+
+    paths: pd.DataFrame
+    params: pd.DataFrame
+    converged: pd.Series
+    objective: pd.Series
+    schedule: Schedule
+
+    def forecast(self, horizon: int = 1) -> pd.Series:
+        """The variance of each day, as forecast ``horizon`` days before it."""
+        self._require(horizon)
+        return self.paths[horizon].shift(horizon - 1).rename("variance")
+
+    def total(self, horizon: int) -> pd.Series:
+        """The forecast sum of the variances of ``horizon`` days, indexed by the first of them."""
+        self._require(horizon)
+        return self.paths.iloc[:, :horizon].sum(axis=1, skipna=False).rename("variance")
+
+    def _require(self, horizon: int) -> None:
+        require_count("horizon", horizon)
+        if horizon > self.paths.shape[1]:
+            raise InputError(f"these forecasts reach {self.paths.shape[1]} days ahead, not {horizon}")
+
+
+def by_fit(values: Any, index: pd.Index, schedule: Schedule) -> Any:
+    """Spread a Series or DataFrame with a row per fit over the days that each fit serves."""
+    fit = np.arange(-schedule.first, len(index) - schedule.first) // schedule.refit
+    return values.reset_index(drop=True).reindex(fit).set_axis(index)

@@ -5,12 +5,14 @@ A moving average has no view on how variance will change, so its forecast is the
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from replication._support.compiled import jit
 from replication.errors import InputError
+from replication.models.schedule import require_count
 from replication.models.selection import Aggregation, Selection, aggregate, select
 
 # Klemelä's (2017) grids of memories, for horizons of one day and of ten.
@@ -23,12 +25,6 @@ def _values(series: pd.Series) -> np.ndarray:
     if np.isinf(values).any():
         raise InputError(f"the series is infinite at {series.index[np.isinf(values)][0]}")
     return values
-
-
-def _check_days(**counts: int) -> None:
-    for name, count in counts.items():
-        if not isinstance(count, int | np.integer) or count < 1:
-            raise InputError(f"the {name} must be a whole number of days, at least 1, not {count}")
 
 
 def _decay(memory: float) -> float:
@@ -63,7 +59,8 @@ def sma_variance(returns: pd.Series, *, window: int, horizon: int = 1) -> pd.Ser
         >>> sma_variance(pd.Series([1.0, -3.0, 1.0, 2.0]), window=2).tolist()
         [nan, nan, 5.0, 5.0]
     """
-    _check_days(window=window, horizon=horizon)
+    require_count("window", window)
+    require_count("horizon", horizon)
     squares = pd.Series(_values(returns) ** 2)
     means = squares.dropna().rolling(window).mean().reindex(squares.index).ffill()
     return means.shift(horizon).set_axis(returns.index).rename("forecast")
@@ -109,7 +106,8 @@ def ewma_variance(
         >>> ewma_variance(pd.Series([1.0, -3.0, 1.0, 2.0]), decay=0.5, warmup=1).tolist()
         [nan, 1.0, 5.0, 3.0]
     """
-    _check_days(horizon=horizon, warmup=warmup)
+    require_count("horizon", horizon)
+    require_count("warmup", warmup)
     if not 0 <= decay <= 1:
         raise InputError(f"the decay must lie between 0 and 1, not {decay}")
     if not abs(shift) < 1:
@@ -119,47 +117,26 @@ def ewma_variance(
 
 
 def ewma_candidates(
-    returns: pd.Series,
-    *,
-    memories: Sequence[float] = MEMORIES,
-    shift: float = 0.0,
-    horizon: int = 1,
-    warmup: int = 20,
+    returns: pd.Series, *, memories: Sequence[float] = MEMORIES, **settings: Any
 ) -> pd.DataFrame:
-    """One EWMA forecast for each memory ``g``, whose decay is ``exp(-1 / g)``."""
-    columns = {
-        memory: ewma_variance(returns, decay=_decay(memory), shift=shift, horizon=horizon, warmup=warmup)
-        for memory in memories
-    }
+    """One :func:`ewma_variance` with these ``settings`` for each memory ``g``, with decay ``exp(-1 / g)``."""
+    columns = {memory: ewma_variance(returns, decay=_decay(memory), **settings) for memory in memories}
     return pd.DataFrame(columns, index=returns.index).rename_axis(columns="memory")
 
 
-def cross_validated_ewma(
-    returns: pd.Series,
-    *,
-    memories: Sequence[float] = MEMORIES,
-    shift: float = 0.0,
-    horizon: int = 1,
-    warmup: int = 20,
-) -> Selection:
-    """Each day, the EWMA whose memory has predicted squared returns with the least squared error so far."""
-    candidates = ewma_candidates(returns, memories=memories, shift=shift, horizon=horizon, warmup=warmup)
+def cross_validated_ewma(returns: pd.Series, *, horizon: int = 1, **settings: Any) -> Selection:
+    """Each day, the one of :func:`ewma_candidates` with the least squared error so far."""
+    candidates = ewma_candidates(returns, horizon=horizon, **settings)
     return select(candidates, candidates.sub(returns**2, axis=0) ** 2, horizon=horizon)
 
 
 def aggregated_ewma(
-    returns: pd.Series,
-    *,
-    memories: Sequence[float] = MEMORIES,
-    shift: float = 0.0,
-    horizon: int = 1,
-    warmup: int = 20,
-    rate: float | None = None,
+    returns: pd.Series, *, horizon: int = 1, rate: float | None = None, **settings: Any
 ) -> Aggregation:
-    """EWMAs of several memories, weighted by ``exp(-rate * squared error so far)``.
+    """:func:`ewma_candidates`, weighted by ``exp(-rate * squared error so far)``.
 
     ``rate=1`` is the rule of Klemelä (2017) and Pan (2026), whose weights depend on the units of the
     returns. The default rate does not; see :func:`replication.models.selection.aggregate`.
     """
-    candidates = ewma_candidates(returns, memories=memories, shift=shift, horizon=horizon, warmup=warmup)
+    candidates = ewma_candidates(returns, horizon=horizon, **settings)
     return aggregate(candidates, candidates.sub(returns**2, axis=0) ** 2, horizon=horizon, rate=rate)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from replication.errors import InputError
-from replication.evaluation.decomposition import rossi_sekhposyan
+from replication.evaluation.comparison import rossi_sekhposyan
 
 DAYS = 600
 

@@ -59,12 +59,11 @@ def test_bad_series_are_refused(test, series, cause):
         test(series)
 
 
-def test_the_three_estimators_of_moments():
+def test_the_two_estimators_of_moments():
     x = pd.Series(NOISE)
     plain, sample = (x - x.mean()) / x.std(ddof=0), (x - x.mean()) / x.std()
     shape = ["skewness", "kurtosis"]
     np.testing.assert_allclose(d.describe(x, excess=False)[shape], [(plain**3).mean(), (plain**4).mean()])
-    np.testing.assert_allclose(d.describe(x, moments="adjusted")[shape], [x.skew(), x.kurt()])
     np.testing.assert_allclose(
         d.describe(x, moments="sample")[shape], [(sample**3).mean(), (sample**4).mean() - 3]
     )

@@ -4,7 +4,7 @@ import pytest
 from scipy import optimize
 
 from replication.errors import InputError
-from replication.evaluation import tail_bootstrap
+from replication.evaluation import encompassing as module
 from replication.evaluation.encompassing import encompassing
 from replication.evaluation.losses import joint_loss
 from replication.evaluation.risk import parametric
@@ -64,17 +64,17 @@ def test_size_and_power(method):
 
 def test_the_bootstraps_losses_are_the_joint_loss_on_its_grid(monkeypatch):
     returns, first, second = sample(np.random.default_rng(6), 300)
-    seen, add = [], tail_bootstrap._add_exceedances
-    monkeypatch.setattr(tail_bootstrap, "_add_exceedances", lambda *a: (add(*a), seen.append((a[0], a[6]))))
+    seen, add = [], module._add_exceedances
+    monkeypatch.setattr(module, "_add_exceedances", lambda *a: (add(*a), seen.append((a[0], a[6]))))
     (q1, e1), (q2, e2) = one, two = first.to_numpy().T, second.to_numpy().T
-    tail_bootstrap.bootstrap_pvalues(returns, one, two, P, 0.0, 5, 0)
+    module.bootstrap_pvalues(returns, one, two, P, 0.0, 5, 0)
     (losses,), shifts = seen[0]
     direct = [
         joint_loss(returns, e + w2 * (q1 - e1) + (1 - w2) * (q2 - e2), e, P).sum()
         for shift in shifts
-        for w1 in tail_bootstrap.WEIGHTS
+        for w1 in module.WEIGHTS
         for e in [shift + w1 * e1 + (1 - w1) * e2]
-        for w2 in tail_bootstrap.WEIGHTS
+        for w2 in module.WEIGHTS
     ]
     np.testing.assert_allclose(losses.ravel() - losses.min(), direct - np.min(direct), atol=0.01)
 

@@ -5,7 +5,7 @@ from arch.univariate import StudentsT
 from scipy.optimize import minimize_scalar
 
 from replication.errors import InputError
-from replication.evaluation.quantiles import (
+from replication.evaluation.risk import (
     conditional_quantile,
     running_degrees_of_freedom,
     running_quantile,

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from replication.errors import InputError
+from replication.evaluation.backtest import mcneil_frey, relative_shortfall
 from replication.evaluation.risk import standard_tail
-from replication.evaluation.shortfall import mcneil_frey, relative_shortfall
 
 RETURNS = np.array([-2.1, -2.9, -3.4, -4.6, -7.0, 1.0, -1.0])
 

@@ -5,8 +5,7 @@ import statsmodels.api as sm
 from scipy.stats import norm
 
 from replication.errors import InputError
-from replication.evaluation.comparison import diebold_mariano
-from replication.evaluation.subperiods import loss_saved, subperiod_pvalues
+from replication.evaluation.comparison import diebold_mariano, loss_saved, subperiod_pvalues
 
 DAYS = pd.bdate_range("2020-01-01", periods=133)
 DIFFERENCE = pd.Series(np.random.default_rng(0).normal(-0.2, 1, 133), DAYS).ewm(alpha=0.5).mean()

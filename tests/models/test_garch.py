@@ -289,11 +289,11 @@ def test_a_read_only_install_compiles_once(tmp_path):
     script = """
 import plain_garch
 from replication.models.garch import model as garch
-from replication.models.garch._engine import inputs, machine, search
+from replication.models.garch._engine import machine, search, windows
 translated, translate = [], machine._translate
 machine._translate = lambda *call: translated.append(call) or translate(*call)
 garch.Garch().fit(plain_garch.sample()[0])
-kernels = search.minimise, inputs._moments
+kernels = search.minimise, windows._moments
 print(garch.__file__, len(translated) + sum(len(kernel.stats.cache_misses) for kernel in kernels), sep="\\n")
 """
     environment = os.environ | {

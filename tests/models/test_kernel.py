@@ -4,8 +4,13 @@ import pytest
 from statsmodels.nonparametric.kernel_regression import KernelReg
 
 from replication.errors import InputError
-from replication.models.kernel.ranks import normal_scores
-from replication.models.kernel.regression import _exp2, kernel_forecasts, kernel_surface, reference_bandwidth
+from replication.models.kernel.regression import (
+    _exp2,
+    kernel_forecasts,
+    kernel_surface,
+    normal_scores,
+    reference_bandwidth,
+)
 
 
 @pytest.fixture

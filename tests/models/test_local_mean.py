@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from replication.errors import InputError
-from replication.models.garch.local_mean import robust_mean, rolling_robust_mean
+from replication.models.garch.bounded import robust_mean, rolling_robust_mean
 from replication.models.schedule import Schedule
 
 

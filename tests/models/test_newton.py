@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from replication.models.garch._engine.newton import newton_target
+from replication.models.garch._engine.lanes import newton_target
 
 SIZE = 6
 RANDOM = np.random.default_rng(0)

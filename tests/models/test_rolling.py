@@ -3,8 +3,7 @@ import pandas as pd
 import pytest
 
 from replication.errors import InputError
-from replication.models.rolling import Rolling, by_day
-from replication.models.schedule import Schedule
+from replication.models.schedule import Rolling, Schedule, by_fit
 
 DAYS = pd.Series(np.arange(8.0), pd.date_range("2020-01-01", periods=8))
 BLANK = [np.nan] * 3
@@ -13,9 +12,10 @@ BLANK = [np.nan] * 3
 @pytest.fixture
 def rolled():
     """Three fits, on days 0 to 2, 2 to 4 and 4 to 6. A forecast's digits say which fit and day made it."""
-    paths = np.add.outer([220, 230, 440, 450, 660], [1, 2])
-    fits = pd.DataFrame({"first": [0, 2, 4]}), np.array([True, False, True]), np.arange(3.0)
-    return Rolling(**by_day(DAYS.index, Schedule(3, refit=2), paths, *fits))
+    paths = pd.DataFrame(np.add.outer([*BLANK, 220, 230, 440, 450, 660], [1, 2]), DAYS.index, [1, 2])
+    fits = pd.DataFrame({"first": [0, 2, 4]}), pd.Series([True, False, True], dtype="boolean"), DAYS[:3]
+    schedule = Schedule(3, refit=2)
+    return Rolling(paths, *(by_fit(each, DAYS.index, schedule) for each in fits), schedule)
 
 
 def test_estimates_are_held_between_refits_while_each_day_has_its_own_forecast(rolled):

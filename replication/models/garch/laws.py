@@ -204,7 +204,7 @@ class Skewed(Law):
         return (self.base.quantile(beyond / 2, *shape[:-1]) * np.where(p < left, 1 / xi, -xi) - mean) / scale
 
     def downside_share(self, *shape: Any) -> Any:
-        # For a skew to the right: the left half in closed spec, and the stretch up to the mean by quadrature.
+        # For a skew to the right: the left half in closed form, and the stretch up to the mean by quadrature.
         *own, given = (np.asarray(x, dtype=float)[..., None] for x in shape)
         xi = np.maximum(given, 1 / given)
         mean, scale = self._moments(*own, xi)

@@ -9,14 +9,13 @@ import numpy as np
 import pandas as pd
 
 from replication.errors import InputError
-from replication.models.garch._engine.inputs import checked_data, moments, require_choice
 from replication.models.garch._engine.search import SearchOptions
 from replication.models.garch._engine.specification import MEANS, Specification
-from replication.models.garch._engine.windows import Windows
+from replication.models.garch._engine.windows import Windows, checked_data, moments
 from replication.models.garch.laws import LAWS
 from replication.models.garch.recursions import RECURSIONS
 from replication.models.garch.results import GarchFit, GarchRolling, fit_fields, rolling_fields
-from replication.models.schedule import Schedule, require_count
+from replication.models.schedule import Schedule, require_choice, require_count
 
 SINGLE = SearchOptions(first_starts=64, refit_starts=0, break_starts=0, tolerance=1e-13, merge_distance=0.01)
 DAILY = SearchOptions(first_starts=64, refit_starts=0, break_starts=16, tolerance=1e-8, merge_distance=0.25)
@@ -131,12 +130,9 @@ class Garch:
         """
         windows = self._windows(returns, ranges, None)
         options = SINGLE._replace(tolerance=KINKED_TOLERANCES[0]) if self._spec.has_kinks else SINGLE
-        if start is None:
-            params, _, converged = windows.solve(options)
-        else:
-            params, _, converged = windows.solve(
-                options._replace(first_starts=1), start=self._spec.accept(start)
-            )
+        if start is not None:
+            options, start = options._replace(first_starts=1), self._spec.accept(start)
+        params, _, converged = windows.solve(options, start=start)
         loglik, fields = fit_fields(windows, params)
         return GarchFit(**fields, model=self, loglik=loglik, converged=bool(converged[0]))
 

@@ -151,10 +151,9 @@ class GjrRecursion(GarchRecursion):
 
     def starts(self, arch: Any, decay: Any, size: Any, tilt: Any) -> Values:
         return {
-            "omega": decay,
+            **super().starts(arch, decay, size, tilt),
             "alpha": arch * (1 - tilt),
             "gamma": 2 * arch * tilt,
-            "beta": 1 - decay - arch,
         }
 
 

@@ -11,8 +11,11 @@ from replication.models.garch._engine.forecasts import Origins, Shocks, ahead, f
 from replication.models.garch._engine.windows import Windows
 from replication.models.garch.recursions import Values
 from replication.models.inference import Estimates, LikelihoodEstimates, covariances
-from replication.models.rolling import Rolling, by_day, by_fit
-from replication.models.schedule import Schedule, require_count
+from replication.models.schedule import Rolling, Schedule, by_fit, require_count
+
+
+def _days_ahead(horizon: int) -> pd.Index:
+    return pd.RangeIndex(1, horizon + 1, name="horizon")
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,7 +37,7 @@ class _Forecasts(Estimates):
         require_count("horizon", horizon)
         params = dict(self.params)
         path = ahead(self._windows, params, origins(self._windows, params), horizon)[0]
-        return pd.Series(path, pd.RangeIndex(1, horizon + 1, name="horizon"), name="variance")
+        return pd.Series(path, _days_ahead(horizon), name="variance")
 
     def tail(self, p: float) -> tuple[float, float]:
         """The standardised shock's quantile at ``p``, and its mean below that, or above if ``p > 0.5``."""
@@ -53,9 +56,7 @@ class _Forecasts(Estimates):
         windows, params = self._windows, dict(self.params)
         draws, start = Shocks(1, horizon, paths, seed, shocks, uniforms), origins(windows, params)
         returns = future_returns(windows.spec, windows.complete(params), *start[1:], draws, summed=False)[0]
-        return pd.DataFrame(returns, columns=pd.RangeIndex(1, horizon + 1, name="horizon")).rename_axis(
-            "path"
-        )
+        return pd.DataFrame(returns, columns=_days_ahead(horizon)).rename_axis("path")
 
 
 @dataclass(frozen=True, repr=False)
@@ -153,10 +154,18 @@ def rolling_fields(
     converged: np.ndarray,
 ) -> dict[str, Any]:
     """The fields of a :class:`GarchRolling`, from the results of each block."""
-    start = origins(windows, params)
-    paths = ahead(windows, params, start, horizon)
-    fields = by_day(windows.index, schedule, paths, pd.DataFrame(params), converged, objective)
-    return fields | {"_windows": windows, "_params": params, "_origins": start}
+    start, index = origins(windows, params), windows.index
+    paths = np.vstack([np.full((schedule.first, horizon), np.nan), ahead(windows, params, start, horizon)])
+    return {
+        "paths": pd.DataFrame(paths, index, _days_ahead(horizon)),
+        "params": by_fit(pd.DataFrame(params), index, schedule),
+        "converged": by_fit(pd.Series(converged, dtype="boolean", name="converged"), index, schedule),
+        "objective": by_fit(pd.Series(objective, name="objective"), index, schedule),
+        "schedule": schedule,
+        "_windows": windows,
+        "_params": params,
+        "_origins": start,
+    }
 
 
 def fit_fields(windows: Windows, params: Values) -> tuple[float, dict[str, Any]]:
@@ -189,15 +198,12 @@ def _covariances(
     """Covariances with the binding constraints held, and with them the parameters that were not estimated."""
     names, axes, standard = windows.spec.names, windows.spec.axes, windows.to_standard(params)
     # The slopes of the constraints and of the change of units, by complex steps, which lose no digits.
-    moved = standard | {
-        name: standard[name] + 1e-30j * row for name, row in zip(names, np.eye(len(names)), strict=True)
-    }
+    steps = dict(zip(names, np.eye(len(names)), strict=True))
+    moved = standard | {name: standard[name] + 1e-30j * step for name, step in steps.items()}
     slack, converted = windows.slack(moved), windows.from_standard(moved)
     held = [np.imag(slack[name]) * 1e30 for name in on_bound]
-    held += [row for name, row in zip(names, np.eye(len(names)), strict=True) if name not in axes]
+    held += [step for name, step in steps.items() if name not in axes]
     place = np.array([[name == axis for axis in axes] for name in names], dtype=float)
     units = np.array([np.imag(converted[name]) * 1e30 for name in names])
     with np.errstate(invalid="ignore"):
-        return covariances(
-            place @ hessian @ place.T, scores @ place.T, names, binding=np.array(held), units=units
-        )
+        return covariances(place @ hessian @ place.T, scores @ place.T, names, np.array(held), units)

@@ -7,12 +7,11 @@ import pandas as pd
 from scipy.special import ndtr
 
 from replication.errors import InputError
-from replication.models.garch._engine.inputs import require_choice
 from replication.models.garch._engine.programs import filter_inputs, run_simulation
 from replication.models.garch._engine.specification import CONSTANTS, Specification
 from replication.models.garch.laws import LAWS
 from replication.models.garch.recursions import RECURSIONS, Values
-from replication.models.schedule import require_count
+from replication.models.schedule import require_choice, require_count
 
 BURN_IN = 500
 STEPS_PER_DAY = 32
@@ -82,13 +81,8 @@ def simulate_garch(
     z, spans = _draw(spec, p, days, np.random.default_rng(seed))
     given = [np.array([p[name] for name in names], dtype=float) for names in (filter_inputs(spec), CONSTANTS)]
     path = np.empty((days + 1, 2))
-    run_simulation(spec)(
-        *(array.ctypes.data for array in (*given, z, spans)),
-        days,
-        days,
-        path.ctypes.data,
-        path[1:].ctypes.data,
-    )
+    addresses = [array.ctypes.data for array in (*given, z, spans)]
+    run_simulation(spec)(*addresses, days, days, path.ctypes.data, path[1:].ctypes.data)
     variance = recursion.variance(path[:-1, 1])
     columns = {"return": p["mu"] + path[:-1, 0] + z * np.sqrt(variance), "variance": variance}
     if recursion.uses_range:

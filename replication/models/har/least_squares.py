@@ -8,10 +8,10 @@ COLLINEAR = 1e-11
 
 
 @jit(inline="always")
-def _add_row(moments: np.ndarray, row: np.ndarray) -> None:
+def _add_row(moments: np.ndarray, row: np.ndarray, total: np.ndarray) -> None:
     for i in range(len(row)):
         for j in range(i + 1):
-            moments[i, j] += row[i] * row[j]
+            total[i, j] = moments[i, j] + row[i] * row[j]
 
 
 @jit
@@ -62,16 +62,12 @@ def window_regressions(
         start, stop = starts[w], stops[w]
         if start > split:
             for back in range(1, stop - start + 1):
-                for i in range(k + 1):
-                    for j in range(i + 1):
-                        older[back, i, j] = (
-                            older[back - 1, i, j] + rows[stop - back, i] * rows[stop - back, j]
-                        )
+                _add_row(older[back - 1], rows[stop - back], older[back])
                 older_min[back] = min(older_min[back - 1], rows[stop - back, k])
             split = reached = stop
             newer[:], newer_min = 0.0, np.inf
         for t in range(reached, stop):
-            _add_row(newer, rows[t])
+            _add_row(newer, rows[t], newer)
             newer_min = min(newer_min, rows[t, k])
         reached = stop
         if stop - start >= least:
@@ -88,14 +84,14 @@ def window_regressions(
     return slopes, means, minima, variances
 
 
-@jit
 def trailing_means(values: np.ndarray, window: int) -> np.ndarray:
-    """The mean of each value and the ``window - 1`` before it, also without subtracting."""
-    means = np.full(len(values), np.nan)
-    for split in range(window - 1, len(values), window):
-        older = np.cumsum(values[split - window + 1 : split + 1][::-1])
-        newer = 0.0
-        for ahead in range(min(window, len(values) - split)):
-            newer += values[split + ahead] if ahead else 0.0
-            means[split + ahead] = (older[window - 1 - ahead] + newer) / window
-    return means
+    """The mean of each value and the ``window - 1`` before it, also without subtracting.
+
+    The values are cut into stretches of ``window``. A mean spans the end of one and the start of the next.
+    """
+    if window == 1:
+        return values
+    stretches = np.append(values, np.zeros(window - len(values) % window)).reshape(-1, window)
+    sums = stretches[:-1, ::-1].cumsum(axis=1)[:, ::-1]
+    sums[:, 1:] += stretches[1:, :-1].cumsum(axis=1)
+    return np.append(np.full(window - 1, np.nan), sums / window)[: len(values)]

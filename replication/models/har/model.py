@@ -1,11 +1,13 @@
-"""Heterogeneous autoregressions of realized variance: their regressors, and rolling forecasts.
+"""Heterogeneous autoregressions of realized variance: their regressors, rolling forecasts, and one fit.
 
 A day with a missing measure is no target, and takes the regressors of the last measured day; the
 averages run over measured days. A sum with at most a fifth of its days missing is scaled up to full length.
 HAR-WLS and log-HAR treat an ``rv`` of zero as missing.
 """
 
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
+from functools import cache, partial
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,7 +15,7 @@ import pandas as pd
 
 from replication.errors import InputError
 from replication.models.har.least_squares import trailing_means, window_regressions
-from replication.models.schedule import Schedule, require_count
+from replication.models.schedule import Schedule, require_choice, require_count
 
 # What each model puts in the place of yesterday's realized variance. HAR-RS-J has no positive
 # jump, which is rs_plus - rs_minus - jump_minus.
@@ -112,8 +114,7 @@ class Har:
             raise InputError(
                 f"unknown HAR model {self.name!r}; choose from {', '.join(NAMES)}, or give its columns"
             )
-        if self.filter not in FILTERS:
-            raise InputError(f"filter must be one of {', '.join(FILTERS)}, not {self.filter!r}")
+        require_choice("filter", self.filter, FILTERS)
         if self.burn_in != 0:
             require_count("burn_in", self.burn_in)
         if self.target not in ("sum", "day"):
@@ -153,10 +154,10 @@ class Har:
 
     def targets(self, measures: Measures) -> pd.Series:
         """What the forecast on each row aims at: a variance, also for log-HAR."""
-        return pd.Series(_shift(self._outcome(self._rv(measures)), self._delay), measures.index)
+        rv = self._usable(_column(measures, "rv"))
+        return pd.Series(_shift(self._outcome(rv), self._delay), measures.index)
 
-    def _rv(self, measures: Measures) -> np.ndarray:
-        rv = _column(measures, "rv")
+    def _usable(self, rv: np.ndarray) -> np.ndarray:
         return np.where(rv > 0, rv, np.nan) if self.name in (WEIGHTED, LOGARITHMIC) else rv
 
     def _outcome(self, rv: np.ndarray) -> np.ndarray:
@@ -169,20 +170,21 @@ class Har:
     def _design(self, measures: Measures) -> Design:
         if not (measures.index.is_monotonic_increasing and measures.index.is_unique):
             raise InputError("the realized measures must be in date order, one row a day")
-        rv = self._rv(measures)
-        daily = [_daily_term(measures, term) for term in self._daily]
+        column = cache(partial(_column, measures))  # several terms read the same ones
+        rv = self._usable(column("rv"))
+        daily = [_daily_term(column, term) for term in self._daily]
         measured = ~np.isnan(sum(daily, rv))
         averages = [trailing_means(rv[measured], window) for window in self._averages]
         y = np.where(np.arange(len(rv)) < self.burn_in, np.nan, self._outcome(rv))
         if self.name == LOGARITHMIC:
             averages, y = [np.log(average) for average in averages], np.log(y)
-        own = [_column(measures, name, variance=False)[measured] for name in self.columns]
+        own = [column(name, variance=False)[measured] for name in self.columns]
         at_close = [np.ones(measured.sum()), *(term[measured] for term in daily), *averages, *own]
         weights = 1 / rv[measured] if self.name == WEIGHTED else at_close[0]
 
         # Day t gets the values of the last measured day before t, so nothing looks ahead.
         days_measured_before = np.cumsum(measured) - measured
-        x = np.vstack([np.full(len(at_close), np.nan), np.transpose(at_close)])[days_measured_before]
+        x = np.vstack([np.full(len(at_close), np.nan), np.transpose(at_close)]).take(days_measured_before, 0)
         if self.weekdays:
             x = np.column_stack([x, _weekday_dummies(measures.index)])
         return Design(x, y, np.append(np.nan, weights)[days_measured_before])
@@ -228,22 +230,22 @@ def _column(measures: Measures, name: str, *, variance: bool = True) -> np.ndarr
     if name not in (["rv"] if is_series else measures.columns):
         raise InputError(f"this HAR model needs a table of realized measures with a column {name!r}")
     try:
-        values: np.ndarray = np.array(measures if is_series else measures[name], dtype=np.float64)
+        values: np.ndarray = (measures if is_series else measures[name]).to_numpy(np.float64, copy=True)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold numbers") from error
     if variance and ((values < 0) | (values == np.inf)).any():
         raise InputError(f"{name} is a variance, so it cannot be negative or infinite")
-    if np.isinf(values).any():
+    if not variance and np.isinf(values).any():
         raise InputError(f"the regressor {name} cannot be infinite")
     return values
 
 
-def _daily_term(measures: Measures, term: str) -> np.ndarray:
+def _daily_term(column: Callable[[str], np.ndarray], term: str) -> np.ndarray:
     if term == "rv_root_rq":
-        return _column(measures, "rv") * np.sqrt(_column(measures, "rq"))
+        return column("rv") * np.sqrt(column("rq"))
     if not term.startswith("jump"):
-        return _column(measures, term)
-    signed = _column(measures, "rs_plus") - _column(measures, "rs_minus")
+        return column(term)
+    signed = column("rs_plus") - column("rs_minus")
     return np.maximum(signed, 0) if term == "jump_plus" else np.minimum(signed, 0)
 
 
@@ -299,8 +301,8 @@ def forecast_har(
     def regress(*columns: np.ndarray) -> tuple[np.ndarray, ...]:
         return window_regressions(np.column_stack(columns).compress(usable, axis=0), starts, stops, least)
 
-    root = np.sqrt(weights)
-    slopes, mean, lowest, residual_variance = regress(x * root[:, None], y * root)
+    weighted = (x * np.sqrt(weights)[:, None], y * np.sqrt(weights)) if har.name == WEIGHTED else (x, y)
+    slopes, mean, lowest, residual_variance = regress(*weighted)
     ones, highest = x[:, 0], np.full(len(blocks), np.inf)
     if har.name == WEIGHTED or har.filter == "range":  # of the targets themselves, without weights or logs
         levels = np.exp(y) if har.name == LOGARITHMIC else y
@@ -318,4 +320,98 @@ def forecast_har(
         raw=pd.Series(_shift(raw, delay), index, name=har.name),
         replaced=pd.Series(_shift(1.0 * replaced, delay) == 1, index, name=har.name),
         params=pd.DataFrame(_shift(params, delay), index, har.terms),
+    )
+
+
+@dataclass(frozen=True)
+class HarFit:
+    """Least-squares estimates. ``errors`` assume independent, homoskedastic residuals, ``hac_errors`` not.
+
+    ``residuals`` are in logarithms for log-HAR. ``variance`` is the fitted variance on every row that has
+    its regressors, with the targets' mean wherever ``replaced`` says that the filter caught it.
+    """
+
+    params: pd.Series
+    errors: pd.Series
+    pvalues: pd.Series
+    hac_errors: pd.Series
+    hac_pvalues: pd.Series
+    hac_covariance: pd.DataFrame
+    hac_lags: int
+    adjusted_r2: float
+    residuals: pd.Series
+    regressors: pd.DataFrame
+    variance: pd.Series
+    replaced: pd.Series
+
+    def summary(self) -> pd.DataFrame:
+        """A row a coefficient."""
+        return pd.DataFrame(
+            {
+                "estimate": self.params,
+                "std_error": self.errors,
+                "p_value": self.pvalues,
+                "hac_std_error": self.hac_errors,
+                "hac_p_value": self.hac_pvalues,
+            }
+        )
+
+
+def fit_har(measures: Measures, har: Har, *, lags: int | None = None) -> HarFit:
+    """Fit a HAR by least squares to every day that has its regressors and a target inside ``measures``.
+
+    Args:
+        measures: A table of daily realized measures, or a Series of ``rv`` if the model reads nothing else.
+        har: The regression. A day of the week that never occurs gets no term.
+        lags: The lags of the Newey-West (HAC) errors: by default twice the ``horizon - 1`` days that targets
+            overlap, and at least ``4 (n / 100)^(2/9)``.
+
+    Returns:
+        ``params``, with ``errors`` and ``hac_errors`` and a ``summary()`` of them; ``adjusted_r2``;
+        ``residuals``; and the fitted ``variance``.
+
+    Example:
+        >>> daily = realized_measures(simulate_jump_diffusion(400, seed=1, bars_per_day=48).bars)
+        >>> fit_har(daily, Har("log-HAR")).params.round(2).to_dict()
+        {'const': -2.31, 'log_rv_1': 0.4, 'log_rv_7': 0.37, 'log_rv_30': -0.08}
+    """
+    from statsmodels.regression.linear_model import WLS  # slow to import, and forecasts do without it
+
+    design, index = har._design(measures), measures.index
+    everywhere = pd.DataFrame(design.x, index, har.terms).shift(har._delay)
+    outcomes = pd.DataFrame({"y": design.y, "weight": design.weights}, index).shift(har._delay)
+    usable = everywhere.notna().all(axis=1) & outcomes["y"].notna()
+    used, y = everywhere[usable], outcomes["y"][usable]
+    absent = [day for day in WEEKDAYS if har.weekdays and not used[day].any()]
+    terms = [term for term in har.terms if term not in absent]
+    x = used[terms]
+    least = ROWS_PER_COEFFICIENT * x.shape[1]
+    if len(y) < least:
+        raise har._too_few("there are", len(y), least)
+    if lags is None:
+        lags = min(max(2 * (har.horizon - 1), int(4 * (len(y) / 100) ** (2 / 9))), len(y) - 1)
+    if not 0 <= lags < len(y):
+        raise InputError(f"lags must lie between 0 and {len(y) - 1}, not {lags}")
+    units = x.abs().max().replace(0, 1)
+    if np.linalg.matrix_rank(x / units) < x.shape[1]:
+        raise InputError(f"the regressors of {har.name} are collinear in this sample")
+    model = WLS(y, x / units, weights=outcomes["weight"][usable])
+    plain, robust = model.fit(), model.fit(cov_type="HAC", cov_kwds={"maxlags": lags})
+    params = plain.params / units
+    raw = har._variance((everywhere[terms] @ params).to_numpy(), plain.scale)
+    levels = np.exp(y) if har.name == LOGARITHMIC else y
+    replaced = har._filtered(raw, levels.min(), levels.max())
+    return HarFit(
+        params=params,
+        errors=plain.bse / units,
+        pvalues=plain.pvalues,
+        hac_errors=robust.bse / units,
+        hac_pvalues=robust.pvalues,
+        hac_covariance=robust.cov_params() / np.outer(units, units),
+        hac_lags=lags,
+        adjusted_r2=float(plain.rsquared_adj),
+        residuals=plain.resid,
+        regressors=x,
+        variance=pd.Series(np.where(replaced, levels.mean(), raw), measures.index, name=har.name),
+        replaced=pd.Series(replaced, measures.index, name=har.name),
     )

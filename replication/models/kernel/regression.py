@@ -1,7 +1,7 @@
-"""Nadaraya-Watson regression with a Gaussian kernel: sequential forecasts and the fitted surface."""
+"""Kernel regression: normal scores, Nadaraya and Watson's forecasts from them, and those of the variance."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
 from typing import Any
 
@@ -9,10 +9,16 @@ import numpy as np
 import pandas as pd
 from numba import types
 from numba.extending import intrinsic
+from scipy.special import ndtri
 
 from replication._support.compiled import jit
 from replication.errors import InputError
-from replication.models.kernel.ranks import expanding_scores, normal_scores
+from replication.models.schedule import require_choice, require_count
+from replication.models.selection import select
+from replication.models.smoothers import exponential_smooth
+
+#: Rank r of n becomes the probability (r - a) / (n + 1 - 2a): r / (n + 1), or (r - 1/2) / n.
+OFFSETS = {"weibull": 0.0, "hazen": 0.5}
 
 REFERENCE = "reference"
 RANKS = ("past", "frozen", "sample", "none")
@@ -21,6 +27,77 @@ _FAR = 1e300
 _MOST_HALVINGS = 3  # each multiplies the relative error of a weight by four
 _SERIES = tuple(math.log(2) ** k / math.factorial(k) for k in range(10, -1, -1))
 _VECTORISE = {"reassoc", "contract", "nsz", "nnan"}
+
+BANDWIDTHS = (0.2, 0.3, 0.4, 0.6, 0.8, 1.0)
+
+
+def _score(rank: np.ndarray, count: np.ndarray | int, rule: str) -> np.ndarray:
+    require_choice("the rank rule", rule, OFFSETS)
+    return ndtri((rank - OFFSETS[rule]) / (count + 1 - 2 * OFFSETS[rule]))
+
+
+def normal_scores(states: pd.DataFrame, *, ranks: str = "frozen", rule: str = "weibull") -> pd.DataFrame:
+    """Give each column standard normal marginals: rank ``r`` in ``n`` becomes ``Φ⁻¹(r / (n + 1))``.
+
+    Klemelä (2017) does so before kernel regression, so that one bandwidth suits every variable. A value's
+    rank is the number of values that do not exceed it, so ties share the highest. In plain NumPy:
+    :mod:`replication.models.reference.kernel`.
+
+    Args:
+        states: A row a day and a column a variable. A row with a missing value stays missing.
+        ranks: With "frozen" a day is ranked among the days up to it, and keeps that score. With "sample" it
+            is ranked among all days, later ones included, which looks ahead.
+        rule: "weibull" as above, or "hazen" for ``Φ⁻¹((r - 1/2) / n)``.
+
+    Returns:
+        The scores, in the shape of ``states``.
+
+    Example:
+        >>> normal_scores(pd.DataFrame({"x": [5.0, 900.0, 1.0]}), ranks="sample")["x"].round(2).tolist()
+        [0.0, 0.67, -0.67]
+    """
+    complete = states.notna().all(axis="columns").to_numpy()
+    known = states[complete]
+    if ranks == "sample":
+        values = _score(known.rank(method="max").to_numpy(), len(known), rule)
+    elif ranks == "frozen":
+        counts = np.arange(1, len(known) + 1)[:, None]
+        values = _score(known.expanding().rank(method="max").to_numpy(), counts, rule)
+    else:
+        raise InputError(f"ranks must be 'frozen' or 'sample', not {ranks!r}")
+    scores = np.full(states.shape, np.nan)
+    scores[complete] = values
+    return pd.DataFrame(scores, index=states.index, columns=states.columns)
+
+
+@jit
+def _admit(values: np.ndarray, day: int, lower: np.ndarray, ranks: np.ndarray, scores: np.ndarray) -> None:
+    """Add ``day`` to the ranks (counted from 0) and look up every score. ``lower`` is the negative half."""
+    table = np.empty(day + 1)
+    for i in range(len(lower)):
+        table[day - i] = -lower[i]
+        table[i] = lower[i]
+    for j in range(values.shape[0]):
+        value, rank, score = values[j], ranks[j], scores[j]
+        newest, below = value[day], 0
+        for i in range(day):
+            rank[i] += newest <= value[i]
+            below += value[i] <= newest
+        rank[day] = below
+        for i in range(day + 1):
+            score[i] = table[rank[i]]
+
+
+def expanding_scores(values: np.ndarray, rule: str) -> Iterator[np.ndarray]:
+    """Day by day, the scores of the whole history, ranked among the days known so far.
+
+    ``values`` has one row a variable. The same array is yielded each time, and on day ``t`` its
+    columns ``0`` to ``t`` are valid. A day costs O(t): the ranks are updated, not sorted again.
+    """
+    ranks, scores = np.zeros(values.shape, dtype=np.uint32), np.zeros(values.shape)
+    for day in range(values.shape[1]):
+        _admit(values, day, _score(np.arange(1.0, day // 2 + 2), day + 1, rule), ranks, scores)
+        yield scores
 
 
 @intrinsic
@@ -127,8 +204,7 @@ def _check_bandwidths(bandwidths: Iterable[Any]) -> None:
 
 def _pairs(states: pd.DataFrame, target: pd.Series, horizon: int) -> tuple[np.ndarray, np.ndarray]:
     """The rows with a complete state, and the target ``horizon`` rows after each."""
-    if not isinstance(horizon, int | np.integer) or horizon < 1:
-        raise InputError(f"the horizon must be a whole number of days, 1 or more, not {horizon!r}")
+    require_count("horizon", horizon)
     if not states.index.equals(target.index):
         raise InputError("the states and the target must have the same dates")
     if not states.index.is_monotonic_increasing:
@@ -179,8 +255,7 @@ def kernel_forecasts(
         >>> kernel_forecasts(y.to_frame(), y, [0.1, 100], ranks="none").iloc[-1].round(1).tolist()
         [1.0, 0.5]
     """
-    if ranks not in RANKS:
-        raise InputError(f"ranks must be one of {', '.join(RANKS)}, not {ranks!r}")
+    require_choice("ranks", ranks, RANKS)
     _check_bandwidths(b for b in bandwidths if b != REFERENCE)
     rows, outcomes = _pairs(states, target, horizon)
     missing = np.isnan(outcomes)
@@ -230,11 +305,8 @@ def kernel_surface(
     seen = ~np.isnan(outcomes)
     if not seen.any():
         raise InputError("no state is followed by an observed target")
-    values, outcomes, missing_penalty = (
-        _by_variable(scores.iloc[rows[seen]]),
-        outcomes[seen],
-        np.zeros(seen.sum()),
-    )
+    values, outcomes = _by_variable(scores.iloc[rows[seen]]), outcomes[seen]
+    missing_penalty = np.zeros(len(outcomes))
     index = pd.Index(list(first), dtype=float, name=scores.columns[0])
     columns = pd.Index(list(second), dtype=float, name=scores.columns[1])
     width = np.array([bandwidth], dtype=float)
@@ -243,3 +315,72 @@ def kernel_surface(
         for x in index
     ]
     return pd.DataFrame(heights, index=index, columns=columns)
+
+
+def kernel_states(
+    returns: pd.Series,
+    *,
+    variance: pd.Series | None = None,
+    volatility_memory: float = 20,
+    return_memory: float = 10,
+) -> pd.DataFrame:
+    """The two states of Klemelä (2017), known at each day's close: recent volatility and the recent trend.
+
+    Each is built on a mean of the days so far, with the weight ``exp(-age / memory)`` on each.
+
+    Args:
+        returns: The returns.
+        variance: One-day forecasts, indexed by the day that they are for. If given, the volatility is the
+            root of the next day's.
+        volatility_memory: The memory, in days, of the mean of squared returns.
+        return_memory: The memory of the mean of returns.
+
+    Returns:
+        ``volatility``, and ``trend``, which is negative after falls.
+
+    Example:
+        >>> kernel_states(pd.Series([1.0, 1.0, -4.0])).iloc[-1].round(2).to_dict()
+        {'volatility': 2.5, 'trend': -0.84}
+    """
+    if variance is None:
+        level = exponential_smooth(returns**2, memory=volatility_memory)
+    elif (variance < 0).any():
+        raise InputError(f"the variance forecast is negative at {variance.index[variance < 0][0]}")
+    else:
+        level = variance.reindex(returns.index).shift(-1)
+    trend = exponential_smooth(returns, memory=return_memory)
+    return pd.DataFrame({"volatility": np.sqrt(level), "trend": trend})
+
+
+def kernel_variance(
+    returns: pd.Series, *, variance: pd.Series | None = None, horizon: int = 1, min_obs: int = 100
+) -> pd.Series:
+    """Forecast the variance by kernel regression of the squared return on :func:`kernel_states`.
+
+    This is Klemelä's (2017) predictor without look-ahead: :func:`kernel_forecasts` with the states ranked on
+    the past alone, and each day the bandwidth, of six from 0.2 to 1, with the least squared error so far.
+
+    Args:
+        returns: The returns.
+        variance: Another model's one-day forecasts, to serve as the volatility state.
+        horizon: How many days before its own day each forecast is made.
+        min_obs: Forecasts begin once this many states have been followed by an observed return.
+
+    Returns:
+        The forecasts, indexed by the day that each is for.
+
+    Example:
+        >>> simulated = simulate_garch({"omega": 0.05, "alpha": 0.1, "beta": 0.85}, 2000, seed=1)
+        >>> print(f"{kernel_variance(simulated['return']).corr(simulated['variance']):.1f}")
+        0.7
+    """
+    squares = returns**2
+    states = kernel_states(returns, variance=variance)
+    candidates = kernel_forecasts(states, squares, BANDWIDTHS, horizon=horizon, min_obs=min_obs)
+    if candidates.isna().all(axis=None):
+        raise InputError(
+            f"kernel regression needs {min_obs + 2 * horizon} days with a volatility state, "
+            f"but {len(returns)} returns give too few"
+        )
+    errors = candidates.sub(squares, axis="index") ** 2
+    return select(candidates, errors, horizon=horizon).forecast.rename("variance")

@@ -55,9 +55,8 @@ def ahead(windows: Windows, params: Values, start: Origins, horizon: int) -> np.
     states[:, 0] = start.state
     if horizon > 1 and isinstance(kind, EgarchRecursion):
         powers = p["beta"][:, None] ** np.arange(horizon)
-        states[:, 1:] = powers[start.block, 1:] * states[:, :1] + _jensen_terms(
-            windows, kind, params, powers[:, :-1]
-        )
+        unseen = _jensen_terms(windows, kind, params, powers[:, :-1])
+        states[:, 1:] = powers[start.block, 1:] * states[:, :1] + unseen
         states = kind.clip_state({"start": p["start"][start.block, None]}, states)
     elif horizon > 1:
         intercept, persistence = kind.intercept(p)[start.block], windows.spec.persistence(p)[start.block]
@@ -77,9 +76,8 @@ def _jensen_terms(windows: Windows, kind: EgarchRecursion, params: Values, power
     for block, begin, stop, until, path in windows.passes(params):
         own = {name: p[name][block] for name in ("omega", "alpha", "gamma", "mean_size")}
         e = windows.returns[begin : until - 1] - p["mu"][block] - path[:-1, 0]
-        factors = np.exp(
-            np.outer(powers[block], kind.news_impact(own, kind.standardise(path[:-1, 1], e)[0], e))
-        )
+        impacts = kind.news_impact(own, kind.standardise(path[:-1, 1], e)[0], e)
+        factors = np.exp(np.outer(powers[block], impacts))
         sums = factors[:, : stop - begin].sum(axis=1, keepdims=True)
         sums = np.hstack([sums, factors[:, stop - begin :]]).cumsum(axis=1)
         means[stop - first : until - first] = (sums / np.arange(stop - begin, until - begin)).T
@@ -100,13 +98,8 @@ class Shocks:
             uniforms = ndtr(np.random.default_rng(seed).standard_normal((paths, horizon)))
         self.given = shocks is not None
         values = np.asarray(shocks if self.given else uniforms, dtype=float)
-        leads = [(), (origins,)] if self.given else [()]
-        if (
-            values.ndim < 2
-            or not values.size
-            or values.shape[:-2] not in leads
-            or values.shape[-1] != horizon
-        ):
+        stacked = self.given and values.shape[:-2] == (origins,)
+        if not ((values.ndim == 2 or stacked) and values.size and values.shape[-1] == horizon):
             raise InputError(
                 f"the draws need a row per path and {horizon} columns, not the shape {values.shape}"
             )

@@ -55,11 +55,8 @@ def jet(formula: Number, params: Sequence[Term], states: Mapping[Term, Jet] | No
     inputs = [*states, *params]
     first = [derivative(formula, by) for by in inputs]
     second = [derivative(first[i], inputs[j]) for i, j in pairs(len(inputs))]
-    local = Jet(
-        at_expansion_point(formula),
-        [at_expansion_point(x) for x in first],
-        [at_expansion_point(x) for x in second],
-    )
+    gradient, hessian = ([at_expansion_point(x) for x in order] for order in (first, second))
+    local = Jet(at_expansion_point(formula), gradient, hessian)
     return compose(local, [*states.values(), *own], size)
 
 

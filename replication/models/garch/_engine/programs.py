@@ -43,16 +43,13 @@ def _first_states(
     zero = jet(0.0, params)
     if not mean:
         shift = p["mu"] - centre if spec.mean == "constant" else 0.0
-        return [], {
-            STATE: jet(spec.recursion.initial_state(p, p["start"] + p["follows"] * shift * shift), params)
-        }
+        start = p["start"] + p["follows"] * shift * shift
+        return [], {STATE: jet(spec.recursion.initial_state(p, start), params)}
     rule = mean | {SQUARES: SQUARES + e * e, DAYS: DAYS + 1.0}
     states, first, (step,) = differentiate_recursion(dict.fromkeys(rule, zero), [rule], params)
     start = if_less(0.0, p["follows"], SQUARES / DAYS, p["start"])
-    return [Loop(first, step)], {
-        DRIFT: zero,
-        STATE: jet(spec.recursion.initial_state(p, start), params, states),
-    }
+    state = jet(spec.recursion.initial_state(p, start), params, states)
+    return [Loop(first, step)], {DRIFT: zero, STATE: state}
 
 
 def _bounded_loss(p: Values, rho: Number) -> Number:
@@ -129,9 +126,7 @@ def run_simulation(spec: Specification) -> Program:
     inputs, p = _symbols(spec, filter_inputs(spec))
     kind, h = spec.recursion, spec.recursion.variance(STATE)
     e, first = RETURN * sqrt(h), kind.initial_state(p, p["start"])
-    step = {
-        DRIFT: next_drift(p, DRIFT, e),
-        STATE: kind.clip_state(p, kind.next_state(p, STATE, e, RANGE * h)),
-    }
+    following = kind.clip_state(p, kind.next_state(p, STATE, e, RANGE * h))
+    step = {DRIFT: next_drift(p, DRIFT, e), STATE: following}
     loop = Loop({DRIFT: 0.0, STATE: first}, step, record=[DRIFT, STATE])
     return Program(1, inputs, list(_CONSTANTS.values()), [loop], [0.0, first])

@@ -11,17 +11,78 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from replication._support.compiled import jit
 from replication._support.progress import track
 from replication.errors import InputError
 from replication.models.garch._engine import programs, search
 from replication.models.garch._engine.lanes import Problem
+from replication.models.garch._engine.search import starting_points
 from replication.models.garch._engine.specification import CONSTANTS, LONGEST_ROOT, Specification
-from replication.models.garch._engine.starts import starting_points
 from replication.models.garch.recursions import Values
+from replication.models.schedule import Schedule
+
+FEWEST_DAYS = 20
 
 DAYS_PER_CALL = 5_000_000  # between chances to show progress and to be interrupted
 STATIONARY = 1e-5  # a smooth objective has converged if a Newton step promises less
 FARTHEST_MEAN = 10.0  # in standard deviations of a day
+
+
+def checked(values: pd.Series, name: str, used: int) -> np.ndarray:
+    """The values as a fresh array, once the first ``used`` are known to be finite."""
+    if not isinstance(values, pd.Series) or not pd.api.types.is_numeric_dtype(values):
+        raise InputError(f"{name} must be a pandas Series of numbers")
+    array = values.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    bad = ~np.isfinite(array[:used])
+    if bad.any():
+        raise InputError(f"{name} must be finite, but {values.index[bad.argmax()]} has {array[bad.argmax()]}")
+    return array
+
+
+def checked_data(
+    uses_range: bool, returns: pd.Series, ranges: pd.Series | None, schedule: Schedule | None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Returns and ranges as arrays, and the blocks to fit.
+
+    Without a schedule one block fits on every day. With one the last day is never read, so it may be missing.
+    """
+    days = len(returns)
+    used = days - 1 if schedule else days
+    values = checked(returns, "returns", used)
+    if isinstance(returns.index, pd.DatetimeIndex) and not returns.index.is_monotonic_increasing:
+        raise InputError("returns must be in order of date, oldest first")
+    blocks = schedule.blocks(days) if schedule else np.array([[0, days, days + 1]], dtype=np.int64)
+    if blocks[0, 1] < FEWEST_DAYS:
+        raise InputError(f"a GARCH model needs at least {FEWEST_DAYS} days, not {blocks[0, 1]}")
+    if uses_range != (ranges is not None):
+        raise InputError('ranges are needed by kind="range", and by no other kind')
+    if ranges is None:
+        return values, np.zeros_like(values), blocks
+    spans = checked(ranges, "ranges", used)
+    if not ranges.index.equals(returns.index):
+        raise InputError("returns and ranges must cover the same days")
+    if (spans[:used] < 0).any():
+        raise InputError(f"ranges are variances, but {ranges.index[(spans < 0).argmax()]} is negative")
+    return values, spans, blocks
+
+
+@jit(_nrt=False, fastmath={"reassoc"})
+def _moments(returns: np.ndarray, blocks: np.ndarray, demean: bool, out: np.ndarray) -> None:
+    for block in range(len(blocks)):
+        window = returns[blocks[block, 0] : blocks[block, 1]]
+        total = squares = 0.0
+        for day in range(len(window) if demean else 0):
+            total += window[day]
+        for day in range(len(window)):
+            squares += (window[day] - total / len(window)) ** 2
+        out[0, block], out[1, block] = total / len(window), squares / len(window)
+
+
+def moments(returns: np.ndarray, blocks: np.ndarray, demean: bool) -> np.ndarray:
+    """Each window's mean, or zero, and its mean square about that."""
+    out = np.empty((2, len(blocks)))
+    _moments(returns, blocks, demean, out)
+    return out
 
 
 @dataclass(frozen=True)
@@ -100,21 +161,18 @@ class Windows:
         """How far each constraint is from binding, at parameters in standard units."""
         own = self.spec.recursion.slack(standard)
         own = {name: room for name, room in own.items() if name in (*self.spec.names, "persistence")}
-        return own | {
-            name: np.where(
-                standard[name] - low < high - standard[name], standard[name] - low, high - standard[name]
-            )
-            for name, (low, high) in self.limits().items()
-        }
+        for name, (low, high) in self.limits().items():
+            above, below = standard[name] - low, high - standard[name]
+            own[name] = np.where(above < below, above, below)
+        return own
 
     def on_bound(self, params: Values) -> pd.DataFrame:
         """Whether each constraint binds: a row per block, a column per constraint."""
         return pd.DataFrame(self.slack(self.to_standard(params))) < 1e-9
 
     def _constants(self, p: Values) -> np.ndarray:
-        return np.column_stack([np.broadcast_to(p[name], len(self.blocks)) for name in CONSTANTS]).astype(
-            float
-        )
+        columns = [np.broadcast_to(p[name], len(self.blocks)) for name in CONSTANTS]
+        return np.column_stack(columns).astype(float)
 
     def _frames(self) -> np.ndarray:
         start, ratio = self.constants["start"], self.constants.get("ratio", 1.0)
@@ -143,13 +201,8 @@ class Windows:
         rounding = 1e-14 if "xi" in axes or "ar" in axes else CONSTANTS["rounding"]
         searching = {"boxed": 1.0, "ratio": 1.0, "rounding": rounding, "cusp": search.CUSP_POWER}
         constants = self._constants({**CONSTANTS, **self.constants, **searching})[0]
-        fixed = (
-            programs.objective(spec),
-            problem,
-            options,
-            search.workspace(len(axes), days.max()),
-            constants,
-        )
+        work = search.workspace(len(axes), days.max())
+        fixed = programs.objective(spec), problem, options, work, constants
         frames, (lower, upper), results = self._frames(), self.box(), np.empty((len(days), len(axes) + 3))
         step = max(DAYS_PER_CALL // days.max(), 1)
         parts = [slice(first, first + step) for first in range(0, len(days), step)]
@@ -161,9 +214,8 @@ class Windows:
         p = self.complete(self.from_standard({name: standard[name] for name in (*axes, "mu")}))
         p["mu"] = np.maximum(p["mu"], self.bounds.get("mu", (-np.inf,))[0])
         # At a kink a minimum need not have a zero gradient.
-        stationary = (gain < STATIONARY) | (
-            (spec.capped or spec.has_kinks) & (stopped == 1) & np.isfinite(gain)
-        )
+        at_kink = (spec.capped or spec.has_kinks) & (stopped == 1) & np.isfinite(gain)
+        stationary = (gain < STATIONARY) | at_kink
         return {name: p[name] for name in spec.names}, self._rescaled(value), stationary & np.isfinite(value)
 
     def _rescaled(self, objective: np.ndarray) -> np.ndarray:
@@ -192,10 +244,8 @@ class Windows:
         The path has a row of the drift and the state for each day from ``begin`` to ``until``. The next block
         overwrites it.
         """
-        spec, p = (
-            replace(self.spec, capped=self.spec.robust, fixed_shape=self.spec.robust),
-            self.complete(params),
-        )
+        spec = replace(self.spec, capped=self.spec.robust, fixed_shape=self.spec.robust)
+        p = self.complete(params)
         run, constants = programs.run_filter(spec), self._constants(p)
         points = np.column_stack([p[name] for name in programs.filter_inputs(spec)])
         path = np.empty(((self.blocks[:, 2] - self.blocks[:, 0]).max(), 2))
