@@ -7,14 +7,28 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite import ir
 from numba.core.caching import FunctionCache, InTreeCacheLocator
-from numba.extending import register_jitable
+from numba.core.runtime import rtsys
+from numba.extending import intrinsic, register_jitable
 
 from replication._support.fingerprint import code_digest
 from replication._support.storage import cache_folder
 
 # A part of a kernel. It allocates nothing, so it can do without reference counting.
 jitable = register_jitable(error_model="numpy", _nrt=False)
+
+
+@intrinsic
+def rarely(context: Any, condition: Any) -> Any:
+    """``condition``, marked as seldom true, so that what follows need not wait until it is known."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = arguments[0].type
+        expect = builder.module.declare_intrinsic("llvm.expect", [kind], ir.FunctionType(kind, [kind, kind]))
+        return builder.call(expect, [arguments[0], kind(0)])
+
+    return condition(condition), generate
 
 
 class Locator(InTreeCacheLocator):
@@ -37,7 +51,9 @@ class KernelCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            # Numba would first import all of its compiler, which stored code does not need.
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
         except Exception:  # a damaged pickle can raise anything
             with suppress(OSError):
                 for path in Path(self.cache_path).glob(f"{glob.escape(self._impl.filename_base)}.*nb[ic]"):
@@ -53,9 +69,7 @@ def jit(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     """``numba.njit`` without the GIL, with NumPy's division rules, and a :class:`KernelCache`."""
     if function is None:
         return lambda later: jit(later, **options)
-    kernel = numba.njit(**{"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options})(
-        function
-    )
+    kernel = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     if hasattr(kernel, "enable_caching"):
         settings: Any = numba.config
         before, settings.CACHE_LOCATOR_CLASSES = settings.CACHE_LOCATOR_CLASSES, f"{__name__}.Locator"

@@ -149,12 +149,13 @@ def mcneil_frey(
     if draws < 1:
         raise InputError("draws must be at least 1")
     days = align(returns=returns, quantile=quantile, shortfall=shortfall, scale=scale)
-    if (days["shortfall"] - days["quantile"] > 1e-9 * days["quantile"].abs()).any():
+    returns, quantile, shortfall, scale = days.to_numpy().T
+    if (shortfall - quantile > 1e-9 * np.abs(quantile)).any():
         raise InputError("shortfall lies above quantile: pass both as returns, negative in the lower tail")
-    tail = days[days["returns"] < days["quantile"]]
-    if (tail["scale"] <= 0).any():
+    tail = returns < quantile
+    if (scale[tail] <= 0).any():
         raise InputError("the scale of the residuals must be positive")
-    residuals = ((tail["returns"] - tail["shortfall"]) / tail["scale"]).to_numpy()
+    residuals = (returns - shortfall)[tail] / scale[tail]
     if len(np.unique(residuals)) < 2:
         return Outcome(np.nan, np.nan)
     observed, centred = float(_studentised(residuals)), residuals - residuals.mean()

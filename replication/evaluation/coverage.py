@@ -35,18 +35,20 @@ def align(**columns: Any) -> pd.DataFrame:
         frame = pd.DataFrame(columns, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(f"{', '.join(columns)} must be numbers for the same days: {error}") from error
-    frame = frame.dropna().sort_index()
+    missing = np.isnan(frame.to_numpy()).any(axis=1)
+    if missing.any():
+        frame = frame[~missing]
     if frame.empty:
         raise InputError("no day has both a return and a forecast")
     if np.isinf(frame.to_numpy()).any():
         raise InputError("the returns or the forecasts hold an infinite value")
-    return frame
+    return frame if frame.index.is_monotonic_increasing else frame.sort_index()
 
 
-def exceedances(returns: Any, quantile: Any) -> pd.Series:
+def _hits(returns: Any, quantile: Any) -> np.ndarray:
     """True on the days whose return fell below the forecast quantile."""
-    days = align(returns=returns, quantile=quantile)
-    return (days["returns"] < days["quantile"]).rename("exceedance")
+    returns, quantile = align(returns=returns, quantile=quantile).to_numpy().T
+    return returns < quantile
 
 
 def kupiec(returns: Any, quantile: Any, p: float) -> Outcome:
@@ -68,7 +70,7 @@ def kupiec(returns: Any, quantile: Any, p: float) -> Outcome:
         0.019
     """
     check_probability(p)
-    hits = exceedances(returns, quantile).to_numpy()
+    hits = _hits(returns, quantile)
     ratio = max(2 * (_bernoulli(hits) - _bernoulli(hits, p)), 0.0)
     return Outcome(ratio, float(special.chdtrc(1, ratio)))
 
@@ -121,7 +123,7 @@ def generalized_markov(returns: Any, quantile: Any, *, lags: int = 5, p: float |
         raise InputError("lags must be at least 1")
     if p is not None:
         check_probability(p)
-    hits = exceedances(returns, quantile).to_numpy()
+    hits = _hits(returns, quantile)
     if len(hits) <= lags:
         return Outcome(np.nan, np.nan)
     recent = np.lib.stride_tricks.sliding_window_view(hits[:-1], lags).any(axis=1)
@@ -152,7 +154,7 @@ def geometric(returns: Any, quantile: Any, *, p: float | None = None) -> Outcome
     """
     if p is not None:
         check_probability(p)
-    hits = exceedances(returns, quantile).to_numpy()
+    hits = _hits(returns, quantile)
     days = np.arange(len(hits))
     last = np.maximum.accumulate(np.where(hits, days, -1))
     waited = days - np.r_[-1, last[:-1]]

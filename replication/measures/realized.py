@@ -62,14 +62,14 @@ def _sample(
 
 @jit
 def _sums(
-    times: np.ndarray, logs: np.ndarray, begins: np.ndarray, origins: np.ndarray, step: int
+    times: np.ndarray, logs: np.ndarray, begins: np.ndarray, origins: np.ndarray, step: int, most: int
 ) -> np.ndarray:
     """By day: both semivariances, bipower variation, quarticity and the longest time between two prices.
 
-    ``origins`` holds the log price from which each day's first return is taken.
+    ``origins`` holds the log price from which each day's first return is taken. No day has over ``most`` prices.
     """
     out = np.zeros((5, len(origins)))
-    sizes = np.zeros(np.diff(begins).max() + SKIPS)
+    sizes = np.zeros(most + SKIPS)
     for day in range(len(origins)):
         previous, up, down, products, fourths, pause = origins[day], 0.0, 0.0, 0.0, 0.0, 0
         for k in range(begins[day + 1] - begins[day]):
@@ -239,7 +239,7 @@ def realized_measures(
     origins = np.where(closed | stranded, opens, logs[before])
     night = np.where(closed & ~stranded & overnight, opens - logs[before], 0.0)
 
-    up, down, bipower, quarticity, inner_gap = _sums(times, logs, grid.begins, origins, step)
+    up, down, bipower, quarticity, inner_gap = _sums(times, logs, grid.begins, origins, step, counts.max())
     up, down = up + np.maximum(night, 0) ** 2, down + np.minimum(night, 0) ** 2
     complete = counts > 0
     if max_gap is not None:

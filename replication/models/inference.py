@@ -31,9 +31,10 @@ def covariances(
         if np.linalg.eigvalsh(reduced * scale)[0] > 1e-12:
             inverse = free @ (np.linalg.inv(reduced * scale) * scale) @ free.T
     known = np.where(np.linalg.norm(free, axis=1) > 1e-9, 1.0, np.nan)
+    labels = pd.Index(names)
     matrices = {"hessian": inverse, "sandwich": inverse @ scores.T @ scores @ inverse}
     return {
-        kind: pd.DataFrame(units @ matrix @ units.T * np.outer(known, known), list(names), list(names))
+        kind: pd.DataFrame(units @ matrix @ units.T * np.outer(known, known), labels, labels)
         for kind, matrix in matrices.items()
     }
 

@@ -221,12 +221,10 @@ class BoundedGarch:
 
     def _descend(self, windows: Windows) -> tuple[Values, np.ndarray, np.ndarray]:
         """What ``windows.solve`` returns, from one local search on each block."""
-        assert self.guess is not None
-        set_up, blocks = windows.constants, windows.blocks
-        data = windows.returns, windows.ranges if self.kind == "range" else None, blocks
-        loss = bounded_loss(self.a, self.loss, self.dist, self.nu)
-        rule = set_up["k"], set_up["cut"], loss
-        found = local_minima(*data, windows.centre, set_up["start"], self.guess, *rule)
+        set_up, guess = windows.constants, tuple(np.asarray(self.guess, dtype=float))
+        data = windows.returns, windows.ranges if self.kind == "range" else None, windows.blocks
+        rule = set_up["k"], set_up["cut"], bounded_loss(self.a, self.loss, self.dist, self.nu)
+        found = local_minima(*data, windows.centre, set_up["start"], guess, *rule)
         omega, alpha, beta, total, ended = found.T
         p = windows.complete({"mu": windows.centre, "omega": omega, "alpha": alpha, "beta": beta})
         return p, total / windows.days, ended == 1
@@ -244,6 +242,12 @@ def _plain(windows: Windows) -> Windows:
     return replace(windows, spec=replace(windows.spec, capped=False), constants=constants)
 
 
+def _row_medians(rows: np.ndarray) -> np.ndarray:
+    """``np.median(rows, axis=1)``, which on short rows is several times slower."""
+    ordered, width = np.sort(rows, axis=1), rows.shape[1]
+    return (ordered[:, (width - 1) // 2] + ordered[:, width // 2]) / 2
+
+
 class _Neighbourhoods:
     """The median of every run of ``span + 1`` days, and how far from it a return may lie."""
 
@@ -256,19 +260,17 @@ class _Neighbourhoods:
             raise InputError("the robust mean needs returns with no missing or infinite value")
         runs = sliding_window_view(returns, span + 1)
         self.returns, self.span = returns, span
-        self.median = np.median(runs, axis=1)
-        self.reach = np.sqrt(threshold) * mad_scale * np.median(np.abs(runs - self.median[:, None]), axis=1)
-
-    def kept(self, start: int, stop: int) -> np.ndarray:
-        """Which of rows ``[start, stop)`` count, judged on runs that stay inside those rows."""
-        if stop - start <= self.span:
-            raise InputError(f"the robust mean needs windows of more than {self.span} returns")
-        run = np.clip(np.arange(start, stop) - self.span // 2, start, stop - self.span - 1)
-        return np.abs(self.returns[start:stop] - self.median[run]) <= self.reach[run]
+        self.median = _row_medians(runs)
+        self.reach = np.sqrt(threshold) * mad_scale * _row_medians(np.abs(runs - self.median[:, None]))
 
     def mean(self, start: int, stop: int) -> float:
-        rows, kept = self.returns[start:stop], self.kept(start, stop)
-        return float(rows[kept].mean() if kept.any() else np.median(rows))
+        """The mean of those of rows ``[start, stop)`` that count, judged on runs inside those rows."""
+        if stop - start <= self.span:
+            raise InputError(f"the robust mean needs windows of more than {self.span} returns")
+        rows, centred = self.returns[start:stop], np.arange(start, stop) - self.span // 2
+        run = np.minimum(np.maximum(centred, start), stop - self.span - 1)
+        kept = rows[np.abs(rows - self.median[run]) <= self.reach[run]]
+        return float(kept.sum() / len(kept) if len(kept) else np.median(rows))
 
 
 def robust_mean(
@@ -318,6 +320,6 @@ def rolling_robust_mean(
     used = returns.to_numpy(dtype=float)[: blocks[-1][1]]
     neighbourhoods = _Neighbourhoods(used, threshold, mad_scale, span)
     means = np.full(len(returns), np.nan)
-    for start, stop, until in blocks:
+    for start, stop, until in blocks.tolist():
         means[stop:until] = neighbourhoods.mean(start, stop)
     return pd.Series(means, index=returns.index, name="mean")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaln
 
-from replication._support.compiled import jit, jitable
+from replication._support.compiled import jit, jitable, rarely
 from replication.errors import InputError
 from replication.models.schedule import require_choice
 
@@ -115,8 +115,8 @@ def summed_loss(
                     total += min(rho, loss.knee) + loss.ramp * s * (1 + s * s * (s / 2 - 1))
                 else:
                     total += loss.knee + loss.ramp / 2
-            if k < math.inf:
-                shock = min(shock, max(k * h, cut * shock))
+            if k < math.inf and rarely(shock > k * h):
+                shock = max(k * h, cut * shock)
             h = omega + alpha * shock + beta * h
         total -= loss.half * math.log(product)
         if loss.power:
@@ -176,6 +176,7 @@ def _descend(simplex: np.ndarray, data: tuple) -> bool:
     return False
 
 
+@jit
 def local_minima(
     returns: np.ndarray,
     ranges: np.ndarray | None,
@@ -197,13 +198,16 @@ def local_minima(
     A block's residuals are about its entry of ``means``, and its first variance is its entry of ``firsts``.
     """
     results, simplex = np.empty((len(blocks), 5)), np.empty((6, 4))
-    start = np.array(guess) * np.where(np.eye(4, 3, -1), 1.05, 1.0)  # the guess, and each parameter 5% up
-    for block, (begin, stop) in enumerate(blocks[:, :2].tolist()):
+    for block in range(len(blocks)):
+        begin, stop = blocks[block, 0], blocks[block, 1]
         squares = (returns[begin:stop] - means[block]) ** 2
         shocks = squares if ranges is None else ranges[begin:stop]
-        simplex[:4, :3] = start
+        for row in range(4):
+            for i in range(3):
+                simplex[row, i] = guess[i] * (1.05 if row == i + 1 else 1.0)
         results[block, 4] = _descend(simplex, (squares, shocks, firsts[block], float(k), float(cut), loss))
-        results[block, :4] = simplex[0]
+        for i in range(4):
+            results[block, i] = simplex[0, i]
     return results
 
 

@@ -93,19 +93,19 @@ class GarchRolling(Rolling):
     @property
     def on_bound(self) -> pd.DataFrame:
         """Whether each constraint binds in the fit in force on each day."""
-        return by_fit(self._windows.on_bound(self._params).astype("boolean"), self.paths.index, self.schedule)
+        binds = pd.DataFrame(self._windows.on_bound(self._params), dtype="boolean")
+        return by_fit(binds, self.paths.index, self.schedule)
 
     def window_variances(self, last: int | None = None) -> np.ndarray:
         """A row per forecast day: the variances fitted to the days before it, newest last.
 
         A row holds a window's worth of days, or the ``last`` of them, with NaN in front if there are fewer.
         """
-        return fitted(self._windows, self._params, self._width(last))[1]
+        return fitted(self._windows, self._params, self._width(last), shocks=False)
 
     def window_residuals(self, last: int | None = None) -> np.ndarray:
         """The standardised residuals of the same days as :meth:`window_variances`."""
-        residuals, variances = fitted(self._windows, self._params, self._width(last))
-        return residuals / np.sqrt(variances)
+        return fitted(self._windows, self._params, self._width(last), shocks=True)
 
     def tail(self, p: float) -> pd.DataFrame:
         """Each day's ``quantile`` and ``shortfall`` of the standardised shock, under that day's law."""
@@ -175,7 +175,7 @@ def fit_fields(windows: Windows, params: Values) -> tuple[float, dict[str, Any]]
     if spec.has_cusp:
         # The curvature at a peak depends on the one shock nearest to it. Rounded, it is an average over many.
         _, scores, hessian = windows.derivatives(params, rounding=0.25 / len(windows.returns))
-    on_bound = tuple(name for name, binds in windows.on_bound(params).iloc[0].items() if binds)
+    on_bound = tuple(name for name, binds in windows.on_bound(params).items() if binds[0])
     ((*_, path),) = windows.passes(params)
     means, variances = p["mu"] + path[:, 0], spec.recursion.variance(path[:, 1])
     return objective, {

@@ -378,40 +378,37 @@ def fit_har(measures: Measures, har: Har, *, lags: int | None = None) -> HarFit:
     from statsmodels.regression.linear_model import WLS  # slow to import, and forecasts do without it
 
     design, index = har._design(measures), measures.index
-    everywhere = pd.DataFrame(design.x, index, har.terms).shift(har._delay)
-    outcomes = pd.DataFrame({"y": design.y, "weight": design.weights}, index).shift(har._delay)
-    usable = everywhere.notna().all(axis=1) & outcomes["y"].notna()
-    used, y = everywhere[usable], outcomes["y"][usable]
-    absent = [day for day in WEEKDAYS if har.weekdays and not used[day].any()]
-    terms = [term for term in har.terms if term not in absent]
-    x = used[terms]
-    least = ROWS_PER_COEFFICIENT * x.shape[1]
+    everywhere, outcomes, weights = (_shift(part, har._delay) for part in design)
+    usable = ~np.isnan(everywhere.sum(axis=1) + outcomes)
+    never = ~everywhere[usable].any(axis=0)
+    kept = ~(never & np.isin(har.terms, WEEKDAYS if har.weekdays else ()))
+    terms, x, y = pd.Index(har.terms)[kept], everywhere[usable][:, kept], outcomes[usable]
+    least = ROWS_PER_COEFFICIENT * len(terms)
     if len(y) < least:
         raise har._too_few("there are", len(y), least)
     if lags is None:
         lags = min(max(2 * (har.horizon - 1), int(4 * (len(y) / 100) ** (2 / 9))), len(y) - 1)
     if not 0 <= lags < len(y):
         raise InputError(f"lags must lie between 0 and {len(y) - 1}, not {lags}")
-    units = x.abs().max().replace(0, 1)
+    units = np.where(x.any(axis=0), np.abs(x).max(axis=0), 1)
     if np.linalg.matrix_rank(x / units) < x.shape[1]:
         raise InputError(f"the regressors of {har.name} are collinear in this sample")
-    model = WLS(y, x / units, weights=outcomes["weight"][usable])
-    plain, robust = model.fit(), model.fit(cov_type="HAC", cov_kwds={"maxlags": lags})
-    params = plain.params / units
-    raw = har._variance((everywhere[terms] @ params).to_numpy(), plain.scale)
+    plain = WLS(y, x / units, weights=weights[usable]).fit()
+    robust = plain.get_robustcov_results("HAC", maxlags=lags, use_t=False)
+    raw = har._variance(everywhere[:, kept] @ (plain.params / units), plain.scale)
     levels = np.exp(y) if har.name == LOGARITHMIC else y
     replaced = har._filtered(raw, levels.min(), levels.max())
     return HarFit(
-        params=params,
-        errors=plain.bse / units,
-        pvalues=plain.pvalues,
-        hac_errors=robust.bse / units,
-        hac_pvalues=robust.pvalues,
-        hac_covariance=robust.cov_params() / np.outer(units, units),
+        params=pd.Series(plain.params / units, terms),
+        errors=pd.Series(plain.bse / units, terms),
+        pvalues=pd.Series(plain.pvalues, terms),
+        hac_errors=pd.Series(robust.bse / units, terms),
+        hac_pvalues=pd.Series(robust.pvalues, terms),
+        hac_covariance=pd.DataFrame(robust.cov_params() / np.outer(units, units), terms, terms),
         hac_lags=lags,
         adjusted_r2=float(plain.rsquared_adj),
-        residuals=plain.resid,
-        regressors=x,
-        variance=pd.Series(np.where(replaced, levels.mean(), raw), measures.index, name=har.name),
-        replaced=pd.Series(replaced, measures.index, name=har.name),
+        residuals=pd.Series(plain.resid, index[usable]),
+        regressors=pd.DataFrame(x, index[usable], terms),
+        variance=pd.Series(np.where(replaced, levels.mean(), raw), index, name=har.name),
+        replaced=pd.Series(replaced, index, name=har.name),
     )

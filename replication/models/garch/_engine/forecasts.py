@@ -34,18 +34,18 @@ def origins(windows: Windows, params: Values) -> Origins:
     return Origins(np.repeat(np.arange(len(blocks)), blocks[:, 2] - blocks[:, 1]), *rows.T)
 
 
-def fitted(windows: Windows, params: Values, width: int) -> tuple[np.ndarray, np.ndarray]:
-    """The residuals and the variances of the ``width`` days before each day that is forecast, newest last."""
+def fitted(windows: Windows, params: Values, width: int, *, shocks: bool) -> np.ndarray:
+    """The variances, or the ``shocks``, of the ``width`` days before each forecast day, newest last."""
     first, mu = windows.blocks[0, 1], windows.complete(params)["mu"]
-    residuals, variances = np.full((2, windows.blocks[-1, 2] - first, width), np.nan)
+    rows = np.full((windows.blocks[-1, 2] - first, width), np.nan)
     for block, begin, stop, until, path in windows.passes(params):
-        e = windows.returns[begin : until - 1] - mu[block] - path[:-1, 0]
-        h = windows.spec.recursion.variance(path[:, 1])
+        values = windows.spec.recursion.variance(path[:-1, 1])
+        if shocks:
+            values = (windows.returns[begin : until - 1] - mu[block] - path[:-1, 0]) / np.sqrt(values)
         for day in range(stop, until):
-            seen = slice(max(day - begin - width, 0), day - begin)
-            residuals[day - first, seen.start - seen.stop :] = e[seen]
-            variances[day - first, seen.start - seen.stop :] = h[seen]
-    return residuals, variances
+            seen = values[: day - begin][-width:]
+            rows[day - first, -len(seen) :] = seen
+    return rows
 
 
 def ahead(windows: Windows, params: Values, start: Origins, horizon: int) -> np.ndarray:

@@ -123,7 +123,8 @@ class Windows:
     def complete(self, params: Values) -> dict[str, np.ndarray]:
         """The parameters and all else that a formula may ask for, each with a value per block."""
         full = self.spec.complete({**self.constants, **params, "centre": self.centre})
-        return {name: value + np.zeros(len(self.blocks)) for name, value in full.items()}
+        zeros = np.zeros(len(self.blocks))
+        return {name: value + zeros for name, value in full.items()}
 
     def from_standard(self, p: Values) -> dict[str, Any]:
         """Parameters for each window's standardised data, in the caller's units."""
@@ -166,9 +167,9 @@ class Windows:
             own[name] = np.where(above < below, above, below)
         return own
 
-    def on_bound(self, params: Values) -> pd.DataFrame:
-        """Whether each constraint binds: a row per block, a column per constraint."""
-        return pd.DataFrame(self.slack(self.to_standard(params))) < 1e-9
+    def on_bound(self, params: Values) -> dict[str, np.ndarray]:
+        """Whether each constraint binds, in each block."""
+        return {name: room < 1e-9 for name, room in self.slack(self.to_standard(params)).items()}
 
     def _constants(self, p: Values) -> np.ndarray:
         columns = [np.broadcast_to(p[name], len(self.blocks)) for name in CONSTANTS]
