@@ -7,7 +7,7 @@ from statsmodels.regression.linear_model import OLS
 from benchmarks.job import Job, Peer, require_equal
 from replication.measures.jump_diffusion import simulate_jump_diffusion
 from replication.measures.realized import realized_measures
-from replication.models.har.model import MODELS, Har, forecast_har
+from replication.models.har import MODELS, Har, forecast_har
 from replication.models.schedule import Schedule
 
 WINDOW = 1000

@@ -9,7 +9,7 @@ from statsmodels.nonparametric.kernel_regression import KernelReg
 from benchmarks.job import Job, Peer, require_equal
 from replication import load
 from replication.measures.daily import log_returns
-from replication.models.kernel.regression import kernel_forecasts, kernel_states, normal_scores
+from replication.models.kernel import kernel_forecasts, kernel_states, normal_scores
 
 BANDWIDTHS = (0.2, 0.3, 0.4, 0.6, 0.8, 1.0)
 FIRST = 100  # the first day forecast

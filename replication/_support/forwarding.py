@@ -73,16 +73,20 @@ class _Loader:
 class _Finder:
     def __init__(self) -> None:
         self._moves = table()
+        self._folders = {old.rpartition(".")[0] for old in self._moves}
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        if name not in self._moves:
+        if name not in self._moves and name not in self._folders:
             return None
         spec: Any = PathFinder.find_spec(name, path)
-        if spec is None or spec.loader is None:  # gone, or only a folder of stale bytecode
-            spec = ModuleSpec(name, None, is_package=any(old.startswith(f"{name}.") for old in self._moves))
-        spec.loader = _Loader(spec.loader, self._moves[name])
+        if name in self._moves:
+            if spec is None or spec.loader is None:  # gone, or only a folder of stale bytecode
+                spec = ModuleSpec(name, None)
+            spec.loader = _Loader(spec.loader, self._moves[name])
+        if spec and name in self._folders and spec.submodule_search_locations is None:
+            spec.submodule_search_locations = []  # no longer a folder, but it still leads to its old modules
         return spec
 
 

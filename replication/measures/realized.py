@@ -66,7 +66,8 @@ def _sums(
 ) -> np.ndarray:
     """By day: both semivariances, bipower variation, quarticity and the longest time between two prices.
 
-    ``origins`` holds the log price from which each day's first return is taken. No day has over ``most`` prices.
+    ``origins`` holds the log price from which each day's first return is taken. ``most`` is the number of
+    prices on the fullest day.
     """
     out = np.zeros((5, len(origins)))
     sizes = np.zeros(most + SKIPS)

@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from replication.models.garch.laws import LAWS, Law, Shape, Skewed
     from replication.models.garch.model import Garch, rank_by_bic
     from replication.models.garch.simulation import simulate_garch
-    from replication.models.har.model import CALENDAR_WINDOWS, TRADING_WINDOWS, Har, fit_har, forecast_har
-    from replication.models.kernel.regression import (
+    from replication.models.har import CALENDAR_WINDOWS, TRADING_WINDOWS, Har, fit_har, forecast_har
+    from replication.models.kernel import (
         kernel_forecasts,
         kernel_states,
         kernel_variance,

@@ -7,8 +7,8 @@ import statsmodels.api as sm
 
 from replication.errors import InputError
 from replication.evaluation import qlike, squared_error
-from replication.models.har.least_squares import trailing_means, window_regressions
-from replication.models.har.model import FILTERS, MODELS, NAMES, TRADING_WINDOWS, Har, fit_har, forecast_har
+from replication.models.har import FILTERS, MODELS, NAMES, TRADING_WINDOWS, Har, fit_har, forecast_har
+from replication.models.least_squares import trailing_means, window_regressions
 from replication.models.schedule import Schedule
 
 

@@ -4,7 +4,7 @@ import pytest
 from statsmodels.nonparametric.kernel_regression import KernelReg
 
 from replication.errors import InputError
-from replication.models.kernel.regression import (
+from replication.models.kernel import (
     _exp2,
     kernel_forecasts,
     kernel_surface,

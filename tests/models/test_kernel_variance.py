@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from replication.errors import InputError
-from replication.models.kernel.regression import kernel_states, kernel_variance
+from replication.models.kernel import kernel_states, kernel_variance
 from replication.models.smoothers import ewma_variance
 
 TRUTH = np.repeat([1.0, 16.0] * 4, 100) * 1e-4

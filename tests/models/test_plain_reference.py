@@ -7,7 +7,7 @@ import pytest
 
 from replication import measures, models
 from replication.models.garch.bounded_loss import rho
-from replication.models.har.model import NAMES
+from replication.models.har import NAMES
 from replication.models.reference import bounded, garch, har, kernel, smoothers
 from replication.models.smoothers import exponential_smooth
 

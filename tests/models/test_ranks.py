@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import norm
 
 from replication.errors import InputError
-from replication.models.kernel.regression import expanding_scores, normal_scores
+from replication.models.kernel import expanding_scores, normal_scores
 
 TIED = pd.DataFrame(np.random.default_rng(0).integers(0, 15, (41, 2)).astype(float))
 

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from replication.errors import InputError
-from replication.models.har.least_squares import trailing_means, window_regressions
+from replication.models.least_squares import trailing_means, window_regressions
 from replication.models.schedule import Schedule, require_choice, require_count
 
 # What each model puts in the place of yesterday's realized variance. HAR-RS-J has no positive

@@ -1,1 +1,0 @@
-"""Heterogeneous autoregressions: regressors and least squares."""

@@ -1,1 +1,0 @@
-"""Kernel regression: states, ranks and the regression itself."""
