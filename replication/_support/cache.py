@@ -10,7 +10,6 @@ from functools import wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
-import joblib
 import numpy as np
 import pandas as pd
 from filelock import FileLock
@@ -29,8 +28,6 @@ def _content(value: Any) -> Any:
         rows = pd.util.hash_pandas_object(value).to_numpy()
         zone = getattr(value if isinstance(value, pd.Index) else value.index, "tz", None)
         return type(value).__name__, labels, str(zone), hashlib.sha256(rows.tobytes()).hexdigest()
-    if isinstance(value, np.ndarray):
-        return joblib.hash(np.ascontiguousarray(value))
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
         return type(value).__name__, _content(fields)
@@ -40,7 +37,11 @@ def _content(value: Any) -> Any:
         return [_content(item) for item in value]
     if isinstance(value, Path):
         return hashlib.sha256(value.read_bytes()).hexdigest() if value.is_file() else str(value)
-    return value if value is None or isinstance(value, str | int | float) else joblib.hash(value)
+    if value is None or isinstance(value, str | int | float):
+        return value
+    import joblib  # slow to import, and most keys do without it
+
+    return joblib.hash(np.ascontiguousarray(value) if isinstance(value, np.ndarray) else value)
 
 
 def content_digest(value: Any) -> str:

@@ -28,7 +28,7 @@ def rarely(context: Any, condition: Any) -> Any:
         expect = builder.module.declare_intrinsic("llvm.expect", [kind], ir.FunctionType(kind, [kind, kind]))
         return builder.call(expect, [arguments[0], kind(0)])
 
-    return condition(condition), generate
+    return numba.boolean(numba.boolean), generate
 
 
 class Locator(InTreeCacheLocator):

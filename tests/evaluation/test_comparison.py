@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from statsmodels.tsa.stattools import diebold_mariano_test
 
 from replication.errors import InputError
 from replication.evaluation import losses
@@ -22,6 +23,24 @@ def test_diebold_mariano_is_the_newey_west_t_ratio(daily, scale):
     test = diebold_mariano(daily["best"] * scale, daily["near"] * scale, lags=3, alternative="less")
     assert test.statistic == pytest.approx(d.mean() / np.sqrt(variance / len(d)))
     assert test.pvalue == pytest.approx(stats.norm.cdf(test.statistic))
+
+
+@pytest.mark.parametrize("settings", [{}, {"lags": 0}, {"horizon": 12}])
+@pytest.mark.parametrize("small_sample", [False, True])
+def test_diebold_mariano_agrees_with_statsmodels(daily, settings, small_sample):
+    a, b = daily["best"], daily["near"]
+    theirs = diebold_mariano_test(0 * a, a, b, criterion="mae", harvey_adj=small_sample, **settings)
+    ours = diebold_mariano(a, b, small_sample=small_sample, **settings)
+    assert (ours.statistic, ours.pvalue, ours.lags) == pytest.approx(
+        (theirs.statistic, theirs.pvalue, theirs.lags), rel=1e-10
+    )
+
+
+def test_a_constant_lead_is_certain_and_negative_lags_are_refused():
+    test = diebold_mariano(np.ones(50), 2.0)
+    assert (test.statistic, test.pvalue) == (-np.inf, 0)
+    with pytest.raises(InputError, match="lags at least 0"):
+        diebold_mariano(np.ones(50), 2.0, lags=-1)
 
 
 def test_equal_losses_are_no_evidence_and_infinite_ones_are_refused(daily):

@@ -17,7 +17,7 @@ from replication.data.source import load
 from replication.errors import InputError
 from replication.measures.daily import log_returns
 from replication.models.garch import model as garch
-from replication.models.garch._engine import windows
+from replication.models.garch._engine import search, windows
 from replication.models.garch._engine.search import SearchOptions
 from replication.models.garch.model import Garch
 from replication.models.reference import garch as reference
@@ -286,6 +286,10 @@ def test_a_read_only_install_compiles_once(tmp_path):
     package = tmp_path / "replication"
     shutil.copytree(Path(replication.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
     installed = sorted(package.rglob("*"))
+    # The search takes seconds to compile, so this install is given ours. The rest it compiles itself.
+    Garch().fit(plain.sample()[0])
+    ours = Path(search.minimise.stats.cache_path)
+    shutil.copytree(ours, tmp_path / "cache" / "compiled" / ours.name)
     script = """
 import plain_garch
 from replication.models.garch import model as garch
@@ -312,10 +316,9 @@ print(garch.__file__, len(translated) + sum(len(kernel.stats.cache_misses) for k
     try:
         for path in (package, *installed):
             path.chmod(0o555)
-        run()
-        used, compiled = run()
+        (_, at_first), (used, compiled) = run(), run()
     finally:
         for path in (package, *installed):
             path.chmod(0o755)
-    assert Path(used).resolve().is_relative_to(package.resolve()) and compiled == "0"
+    assert Path(used).resolve().is_relative_to(package.resolve()) and int(at_first) > 0 and compiled == "0"
     assert sorted(package.rglob("*")) == installed  # permissions do not stop the root user
