@@ -10,8 +10,8 @@ from scipy.special import chdtrc, ndtr, stdtr
 
 from replication.errors import InputError
 
-FEWEST_DAYS = 20
-STEPS, DRAWS = 1000, 5000  # of the simulated Brownian motion
+FEWEST_DAYS = 20  # for the decomposition of Rossi and Sekhposyan
+STEPS, DRAWS = 1000, 5000  # of its simulated Brownian motion
 
 
 @dataclass(frozen=True)
