@@ -69,7 +69,8 @@ def jit(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     """``numba.njit`` without the GIL, with NumPy's division rules, and a :class:`KernelCache`."""
     if function is None:
         return lambda later: jit(later, **options)
-    kernel = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    kernel = numba.njit(function, **options)
     if hasattr(kernel, "enable_caching"):
         settings: Any = numba.config
         before, settings.CACHE_LOCATOR_CLASSES = settings.CACHE_LOCATOR_CLASSES, f"{__name__}.Locator"

@@ -381,8 +381,7 @@ def fit_har(measures: Measures, har: Har, *, lags: int | None = None) -> HarFit:
     everywhere, outcomes, weights = (_shift(part, har._delay) for part in design)
     usable = ~np.isnan(everywhere.sum(axis=1) + outcomes)
     absent = har.weekdays & np.isin(har.terms, WEEKDAYS) & ~everywhere[usable].any(axis=0)
-    terms, everywhere = pd.Index(har.terms)[~absent], everywhere[:, ~absent]
-    x, y = everywhere[usable], outcomes[usable]
+    terms, x, y = pd.Index(har.terms)[~absent], everywhere[usable][:, ~absent], outcomes[usable]
     least = ROWS_PER_COEFFICIENT * len(terms)
     if len(y) < least:
         raise har._too_few("there are", len(y), least)
@@ -395,7 +394,7 @@ def fit_har(measures: Measures, har: Har, *, lags: int | None = None) -> HarFit:
         raise InputError(f"the regressors of {har.name} are collinear in this sample")
     plain = WLS(y, x / units, weights=weights[usable]).fit()
     robust = plain.get_robustcov_results("HAC", maxlags=lags, use_t=False)
-    raw = har._variance(everywhere @ (plain.params / units), plain.scale)
+    raw = har._variance(everywhere[:, ~absent] @ (plain.params / units), plain.scale)
     levels = np.exp(y) if har.name == LOGARITHMIC else y
     replaced = har._filtered(raw, levels.min(), levels.max())
     return HarFit(

@@ -115,7 +115,7 @@ def summed_loss(
                     total += min(rho, loss.knee) + loss.ramp * s * (1 + s * s * (s / 2 - 1))
                 else:
                     total += loss.knee + loss.ramp / 2
-            if k < math.inf and rarely(shock > k * h):
+            if k < math.inf and rarely(shock > k * h):  # type: ignore[call-arg]
                 shock = max(k * h, cut * shock)
             h = omega + alpha * shock + beta * h
         total -= loss.half * math.log(product)
