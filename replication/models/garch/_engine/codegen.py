@@ -244,6 +244,7 @@ def assembly(program: Program, name: str) -> str:
     """The text of an LLVM module that defines the program as the function ``name``.
 
     It calls no library, except that on Windows a large stack frame is probed by the system's ``__chkstk``.
+    The stack is aligned, or each vector that finds no register would straddle two lines of the cache.
     """
     writer, width = _Writer(program), program.width
     floats = writer.floats
@@ -262,7 +263,7 @@ def assembly(program: Program, name: str) -> str:
             f"declare {floats} @llvm.fmuladd.v{width}f64({floats}, {floats}, {floats})",
             f"declare {floats} @llvm.sqrt.v{width}f64({floats})",
             f"define void @{name}(ptr %inputs, ptr %constants, ptr %series0, ptr %series1,",
-            "i64 %lead, i64 %days, ptr %outputs, ptr %record) nounwind {",
+            "i64 %lead, i64 %days, ptr %outputs, ptr %record) nounwind alignstack(64) {",
             "begin:",
             "%recording = icmp ne ptr %record, null",
             f"%stride = select i1 %recording, i64 1, i64 {DAYS_PER_FOLD}",
