@@ -12,8 +12,8 @@ from scipy.optimize import brentq
 
 from replication.evaluation.comparison import model_confidence_set
 from replication.evaluation.losses import qlike, squared_error
-from replication.models.har.model import forecast_har
-from replication.models.rolling import Rolling
+from replication.models.har import forecast_har
+from replication.models.schedule import Rolling
 from replication.studies.marmdal import results as marmdal
 from replication.studies.sarrafshirazi import results as thesis
 from replication.studies.sarrafshirazi.design import HORIZONS, RECONSTRUCTION, Design

@@ -10,10 +10,9 @@ from replication.evaluation.comparison import diebold_mariano
 from replication.evaluation.losses import qlike_score, squared_error
 from replication.forecasting.days import Plan
 from replication.forecasting.families import MAD_SCALE, robust_estimator
-from replication.models.garch.local_mean import robust_mean
+from replication.models.garch.bounded import robust_mean
 from replication.models.garch.results import BoundedFit
-from replication.models.kernel.regression import kernel_forecasts
-from replication.models.kernel.variance import kernel_states
+from replication.models.kernel import kernel_forecasts, kernel_states
 from replication.models.selection import select
 from replication.studies.pan.design import CORRECTED
 from replication.studies.race import design, markets

@@ -30,15 +30,13 @@ from replication.forecasting.days import (
 )
 from replication.forecasting.paths import Path, collapses, scale_factors
 from replication.forecasting.registry import MODELS, Model
-from replication.models.garch.bounded import BoundedGarch
+from replication.models.garch.bounded import BoundedGarch, robust_mean, rolling_robust_mean
 from replication.models.garch.bounded_loss import loss_bound
 from replication.models.garch.laws import LAWS
-from replication.models.garch.local_mean import robust_mean, rolling_robust_mean
 from replication.models.garch.model import KIND_NAMES, LAW_NAMES, Garch, estimator, rank_by_bic
 from replication.models.garch.results import BoundedFit, GarchFit
-from replication.models.har.model import CALENDAR_WINDOWS, TRADING_WINDOWS, Design, Har, forecast_har
-from replication.models.kernel.regression import kernel_forecasts
-from replication.models.kernel.variance import BANDWIDTHS, kernel_states
+from replication.models.har import CALENDAR_WINDOWS, TRADING_WINDOWS, Design, Har, forecast_har
+from replication.models.kernel import BANDWIDTHS, kernel_forecasts, kernel_states
 from replication.models.selection import Selection, select
 from replication.models.smoothers import aggregated_ewma, cross_validated_ewma, ewma_variance, sma_variance
 
@@ -204,7 +202,7 @@ def fit_har(
     calibrate: bool = False,
     **terms: Any,
 ) -> Estimate:
-    from replication.models.har.fit import fit_har as least_squares  # slow to import, and a roll does without
+    from replication.models.har import fit_har as least_squares  # slow to import, and a roll does without
 
     days = days.assign(rv=days[driver])
     har = _regression(days, 1, **terms)

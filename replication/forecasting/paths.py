@@ -7,7 +7,7 @@ import pandas as pd
 
 from replication._support.wording import counted
 from replication.forecasting.days import Plan, has, measure
-from replication.models.rolling import Rolling
+from replication.models.schedule import Rolling
 
 WILD = 200
 QUARTER = 60

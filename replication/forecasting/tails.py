@@ -9,8 +9,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from replication.errors import InputError
-from replication.evaluation.quantiles import running_degrees_of_freedom
-from replication.evaluation.risk import filtered_historical, parametric, rescale
+from replication.evaluation.risk import filtered_historical, parametric, rescale, running_degrees_of_freedom
 from replication.forecasting.days import MEMORY, Plan, has, sum_ahead
 from replication.forecasting.paths import Path, scale_factors
 

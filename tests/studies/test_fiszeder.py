@@ -13,7 +13,7 @@ from replication.data.reading import read_prices
 from replication.data.source import Source
 from replication.errors import InputError
 from replication.evaluation.risk import standard_tail
-from replication.models.garch.local_mean import rolling_robust_mean
+from replication.models.garch.bounded import rolling_robust_mean
 from replication.models.schedule import Schedule
 from replication.studies import fiszeder
 from replication.studies.fiszeder import causes, design, findings, sample

@@ -10,9 +10,8 @@ from replication.data.reading import read_prices
 from replication.data.source import Source
 from replication.errors import InputError
 from replication.evaluation.losses import quantile_loss
-from replication.evaluation.quantiles import conditional_quantile
-from replication.models.kernel.ranks import normal_scores
-from replication.models.kernel.regression import kernel_forecasts
+from replication.evaluation.risk import conditional_quantile
+from replication.models.kernel import kernel_forecasts, normal_scores
 from replication.studies import klemela
 from replication.studies.klemela import design, extras, findings, results, sample
 from replication.studies.klemela.claims import race_claims, surface_claims

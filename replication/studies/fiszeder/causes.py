@@ -14,10 +14,8 @@ from replication._support.cache import cached
 from replication.audit.ledger import Ledger
 from replication.evaluation.losses import caporin_2
 from replication.evaluation.risk import empirical_tail
-from replication.models.garch.bounded import BoundedGarch
-from replication.models.garch.bounded_loss import bounded_loss
-from replication.models.garch.local_mean import robust_mean
-from replication.models.garch.simplex import Loss, local_minima, summed_loss
+from replication.models.garch.bounded import BoundedGarch, robust_mean
+from replication.models.garch.bounded_loss import Loss, bounded_loss, local_minima, summed_loss
 from replication.studies.fiszeder.design import LIKELIHOOD, PAIRS, PROPORTIONAL, PROPOSED, ROBUST, Design
 from replication.studies.fiszeder.results import Results, backtests, estimates, scores
 from replication.studies.fiszeder.results.backtests import Tails

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from replication._support.cache import cached
+from replication.evaluation.backtest import mcneil_frey, relative_shortfall
 from replication.evaluation.coverage import generalized_markov, geometric, kupiec
 from replication.evaluation.risk import empirical_tail, standard_tail
-from replication.evaluation.shortfall import mcneil_frey, relative_shortfall
 from replication.models.garch.bounded import BoundedGarch
 from replication.models.garch.model import Garch
 from replication.models.garch.simulation import simulate_garch

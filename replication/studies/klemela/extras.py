@@ -9,7 +9,7 @@ import pandas as pd
 from replication.audit.effects import Evidence, Pair, compare
 from replication.audit.findings import ANSWERS, level_of, rule
 from replication.evaluation import diebold_mariano, squared_error
-from replication.models.kernel.regression import REFERENCE
+from replication.models.kernel import REFERENCE
 from replication.models.selection import aggregate
 from replication.models.smoothers import ewma_candidates
 from replication.studies.klemela.design import GARCH, KERNEL_GARCH, RECONSTRUCTION, YEAR, autumn

@@ -14,8 +14,8 @@ import pandas as pd
 from replication._support.progress import track
 from replication.audit import Effect, Finding, Findings, cached
 from replication.audit.effects import RUNNING_MEAN, SHRUNK, Evidence, Gains, Pair, Score, compare, mean_effect
+from replication.evaluation.comparison import loss_saved
 from replication.evaluation.losses import qlike_score, quantile_loss, squared_error
-from replication.evaluation.subperiods import loss_saved
 from replication.measures.daily import net_returns
 from replication.studies.klemela import results as study
 from replication.studies.klemela.design import EMPIRICAL, KERNEL, RECONSTRUCTION, STUDENT, YEAR, Design

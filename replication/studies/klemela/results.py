@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from replication.audit import Outcome, cached
+from replication.evaluation.comparison import subperiod_pvalues
 from replication.evaluation.losses import quantile_loss, squared_error
-from replication.evaluation.quantiles import Forecasts, conditional_quantile
-from replication.evaluation.subperiods import subperiod_pvalues
+from replication.evaluation.risk import Forecasts, conditional_quantile
 from replication.measures.daily import net_returns
 from replication.models import Garch, Schedule, kernel_states, normal_scores
-from replication.models.kernel.regression import kernel_forecasts, kernel_surface, reference_bandwidth
-from replication.models.rolling import Rolling
+from replication.models.kernel import kernel_forecasts, kernel_surface, reference_bandwidth
+from replication.models.schedule import Rolling
 from replication.models.selection import Selection, aggregate, select
 from replication.models.smoothers import ewma_candidates
 from replication.studies.klemela import design as paper

@@ -6,7 +6,7 @@ import pandas as pd
 
 from replication.evaluation.losses import squared_error
 from replication.models import Schedule, select
-from replication.models.rolling import Rolling
+from replication.models.schedule import Rolling
 from replication.studies.marmdal.design import RANKED, RECONSTRUCTION
 from replication.studies.marmdal.findings import afterwards
 from replication.studies.marmdal.results import Forecasts, Results, corrected, ewma_forecasts, hold

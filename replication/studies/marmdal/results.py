@@ -14,7 +14,7 @@ from replication.evaluation.diagnostics import Diagnostic, adf, describe, jarque
 from replication.evaluation.losses import absolute_error, qlike, squared_error
 from replication.models import Garch, Schedule, ewma_variance
 from replication.models.garch.results import GarchFit
-from replication.models.rolling import Rolling
+from replication.models.schedule import Rolling
 from replication.studies.marmdal.design import GARCH_MODELS, MODELS, RANKED, RECONSTRUCTION, Design
 from replication.studies.marmdal.sample import days_in_span
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from replication.audit.design import Settings, inferred, left_open, stated, threshold
 from replication.errors import InputError
-from replication.models.kernel.regression import REFERENCE
+from replication.models.kernel import REFERENCE
 from replication.models.schedule import Schedule
 
 SERIES = ("coinmetrics_eth_1d",)

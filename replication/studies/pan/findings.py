@@ -15,7 +15,7 @@ import pandas as pd
 from replication.audit import Effect, Evidence, Gains, Pair, Score, cached, compare, mean_effect
 from replication.audit.findings import FEWEST_DAYS, Finding, Findings
 from replication.evaluation import diebold_mariano, qlike_score, quantile_loss, squared_error
-from replication.evaluation.subperiods import loss_saved
+from replication.evaluation.comparison import loss_saved
 from replication.measures.daily import net_returns
 from replication.models import Schedule, kernel_forecasts, normal_scores
 from replication.studies.pan import results as study

@@ -12,12 +12,12 @@ from scipy.optimize import minimize
 from replication._support.compiled import jit
 from replication.audit import Outcome, cached
 from replication.evaluation import cumulative_difference, quantile_loss, squared_error
-from replication.evaluation.quantiles import conditional_quantile
+from replication.evaluation.risk import conditional_quantile
 from replication.measures.daily import net_returns
 from replication.models import Garch, Schedule, aggregate, ewma_variance, kernel_states, normal_scores, select
 from replication.models.garch.results import GarchFit
-from replication.models.kernel.regression import kernel_forecasts, kernel_surface
-from replication.models.rolling import Rolling
+from replication.models.kernel import kernel_forecasts, kernel_surface
+from replication.models.schedule import Rolling
 from replication.studies.pan import design as paper
 from replication.studies.pan.design import GARCH, HESTON_NANDI, KERNEL_EWMA, KERNEL_GARCH, KINDS, Design
 

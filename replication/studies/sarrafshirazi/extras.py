@@ -10,8 +10,7 @@ from replication.audit.verdicts import judge
 from replication.evaluation.losses import qlike
 from replication.measures.realized import sample_prices
 from replication.models.garch.model import KIND_NAMES, LAW_NAMES
-from replication.models.har.fit import HarFit
-from replication.models.har.model import HarForecast
+from replication.models.har import HarFit, HarForecast
 from replication.studies.sarrafshirazi import causes
 from replication.studies.sarrafshirazi import results as thesis
 from replication.studies.sarrafshirazi.design import HORIZONS, RECONSTRUCTION, RIVALS

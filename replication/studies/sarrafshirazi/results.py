@@ -12,10 +12,8 @@ from replication.audit import Outcome, cached
 from replication.evaluation import absolute_error, diagnostics, qlike, squared_error
 from replication.measures.realized import sample_prices
 from replication.models.garch.model import KIND_NAMES, LAW_NAMES, estimator, rank_by_bic
-from replication.models.har.fit import HarFit, fit_har
-from replication.models.har.model import MODELS, Har, HarForecast, forecast_har
-from replication.models.rolling import Rolling
-from replication.models.schedule import Schedule
+from replication.models.har import MODELS, Har, HarFit, HarForecast, fit_har, forecast_har
+from replication.models.schedule import Rolling, Schedule
 from replication.studies.sarrafshirazi.design import HORIZONS, RECONSTRUCTION, RIVALS, Design
 from replication.studies.sarrafshirazi.sample import Minutes
 

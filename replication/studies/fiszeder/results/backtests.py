@@ -14,11 +14,10 @@ import pandas as pd
 
 from replication._support.cache import cached
 from replication.evaluation import losses
-from replication.evaluation.backtest import basel
+from replication.evaluation.backtest import basel, mcneil_frey, relative_shortfall
 from replication.evaluation.coverage import generalized_markov, geometric, kupiec
 from replication.evaluation.encompassing import Encompassing, encompassing
 from replication.evaluation.risk import empirical_tail, historical, rescale, standard_tail
-from replication.evaluation.shortfall import mcneil_frey, relative_shortfall
 from replication.studies.fiszeder.design import AS_PUBLISHED, OLDER, PAIRS, PROPOSED, ROBUST, Design
 from replication.studies.fiszeder.results.estimates import Tables, estimator, fit_days
 from replication.studies.fiszeder.results.scores import Losses, ranking

@@ -11,9 +11,8 @@ from scipy import stats
 
 from replication._support.progress import track
 from replication.evaluation.diagnostics import describe, ljung_box
-from replication.models.garch.bounded import BoundedGarch
+from replication.models.garch.bounded import NORMAL_MAD_SCALE, BoundedGarch
 from replication.models.garch.bounded_loss import SHRINK, filter_bound, loss_bound, mad_constant
-from replication.models.garch.local_mean import NORMAL_MAD_SCALE
 from replication.models.garch.model import Garch
 from replication.models.schedule import Schedule
 from replication.studies.fiszeder.design import LIKELIHOOD, ORDERS, PROPORTIONAL, QUANTILES, ROBUST, Design

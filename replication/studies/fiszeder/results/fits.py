@@ -8,8 +8,7 @@ import pandas as pd
 
 from replication._support.cache import cached
 from replication.evaluation.risk import empirical_tail
-from replication.models.garch.bounded import BoundedGarch
-from replication.models.garch.local_mean import robust_mean, rolling_robust_mean
+from replication.models.garch.bounded import BoundedGarch, robust_mean, rolling_robust_mean
 from replication.models.garch.model import Garch
 from replication.models.garch.results import BoundedFit, GarchFit, GarchRolling
 from replication.models.schedule import Schedule

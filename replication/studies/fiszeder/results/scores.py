@@ -8,8 +8,12 @@ import numpy as np
 import pandas as pd
 
 from replication._support.cache import cached
-from replication.evaluation.comparison import diebold_mariano, giacomini_white, model_confidence_set
-from replication.evaluation.decomposition import rossi_sekhposyan
+from replication.evaluation.comparison import (
+    diebold_mariano,
+    giacomini_white,
+    model_confidence_set,
+    rossi_sekhposyan,
+)
 from replication.evaluation.losses import hae, hse, qlike, qlike_score, squared_error
 from replication.studies.fiszeder.design import PAIRS, PLAIN, WINNER, Design
 from replication.studies.fiszeder.results.estimates import Rolled, Tables
