@@ -70,7 +70,7 @@ def jit(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     if function is None:
         return lambda later: jit(later, **options)
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    kernel = numba.njit(function, **options)
+    kernel: Any = numba.njit(function, **options)
     if hasattr(kernel, "enable_caching"):
         settings: Any = numba.config
         before, settings.CACHE_LOCATOR_CLASSES = settings.CACHE_LOCATOR_CLASSES, f"{__name__}.Locator"
