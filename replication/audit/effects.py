@@ -256,7 +256,7 @@ class _Losses:
 
     def of(self, score: Score, actual: pd.Series, forecast: Any, multiple: float = 1) -> Any:
         """The loss of ``multiple`` times a forecast, or of the running mean if the forecast is ``None``."""
-        if (key := (score.name, id(actual), id(forecast), multiple)) not in self._losses:
+        if (key := (score, id(actual), id(forecast), multiple)) not in self._losses:
             seen, was_seen = self._side(actual)
             said, was_said = self._side(actual, averaged=True) if forecast is None else self._side(forecast)
             known, losses = self._scored & was_seen & was_said, np.full(len(seen), np.nan)

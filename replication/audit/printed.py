@@ -210,8 +210,7 @@ def read_published(files: Iterable[Path | str]) -> dict[Key, Cell]:
 
 
 @cache
-def printed_cells(*files: Path) -> pd.DataFrame:
-    """By table, row and column: the ``published`` text, its ``kind``, and its ``value`` if it is a number."""
+def _frame(files: tuple[Path, ...], *contents: bytes) -> pd.DataFrame:
     cells = read_published(files)
     rows = [
         (text, kind, float("nan") if kind == "label" else Printed.parse(text).value)
@@ -219,6 +218,11 @@ def printed_cells(*files: Path) -> pd.DataFrame:
     ]
     index = pd.MultiIndex.from_tuples(list(cells), names=REQUIRED[:3])
     return pd.DataFrame(rows, index, ["published", "kind", "value"])
+
+
+def printed_cells(*files: Path) -> pd.DataFrame:
+    """By table, row and column: the ``published`` text, its ``kind``, and its ``value`` if it is a number."""
+    return _frame(files, *(Path(file).read_bytes() for file in files))
 
 
 def printed_table(table: str, *files: Path) -> pd.DataFrame:

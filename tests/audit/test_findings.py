@@ -44,6 +44,12 @@ def given(*effects):
     return [estimated_effect(f"score {n}", [Estimate(value, 1.0)], DAYS) for n, value in enumerate(effects)]
 
 
+def test_two_scores_of_one_name_keep_their_own_losses():
+    ((actual, variance, _),) = markets(1, 300, seed=4)
+    pairs, alike = [Pair(actual, variance, 2 * variance)], [score._replace(name="loss") for score in SCORES]
+    assert [each.effect for each in compare(pairs, alike)] == [each.effect for each in compare(pairs, SCORES)]
+
+
 def test_a_better_forecast_is_supported():
     ((actual, variance, _),) = markets(1, 3000, seed=4)
     assert rule(compare([Pair(actual, variance, 2 * variance)], SCORES)) == "supported"

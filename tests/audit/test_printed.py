@@ -108,3 +108,10 @@ def test_a_workbook_gives_the_digits_that_it_shows(tmp_path):
     assert read_published([tmp_path / "published-A1.xlsx"]) == {
         ("A1", "HAR", "MSE"): ("0.300", "statistic", None)
     }
+
+
+def test_a_table_follows_an_edit_to_its_file(tmp_path):
+    path = tmp_path / "published.csv"
+    for value in (0.1, 0.2):
+        path.write_text(f"{HEADING}1,alpha,GARCH,{value},estimate\n")
+        assert printed_table("1", path).loc["alpha", "GARCH"] == value
