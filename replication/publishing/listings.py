@@ -42,7 +42,7 @@ def _starts(nodes: list[ast.stmt], prefix: str = "") -> dict[str, int]:
 def listing(module: str) -> str:
     """A module's source as a page, with an anchor at each function."""
     base = PACKAGE.joinpath(*module.split(".")[1:])
-    path = base / "__init__.py" if base.is_dir() else base.with_suffix(".py")
+    path = single if (single := base.with_suffix(".py")).is_file() else base / "__init__.py"
     source, formatter = path.read_text(encoding="utf-8"), HtmlFormatter(linenos="inline", linespans="line")
     body = highlight(source, PythonLexer(), formatter)
     for name, line in _starts(ast.parse(source).body).items():
