@@ -86,6 +86,14 @@ def test_compiled_code_is_used_again_and_heals_when_truncated(cache_hits, tmp_pa
     assert [cache_hits(), cache_hits()] == [0, 1]
 
 
+def test_compiled_code_that_is_damaged_within_is_never_loaded(cache_hits, tmp_path):
+    cache_hits()
+    (stored,) = tmp_path.rglob("*.nbc")
+    content = stored.read_bytes()
+    stored.write_bytes(content.replace(b"NumbaEnv", b"NumbaEnw", 1))  # it still unpickles
+    assert stored.read_bytes() != content and [cache_hits(), cache_hits()] == [0, 1]
+
+
 def test_a_full_disk_stops_neither_a_kernel_nor_a_stored_result(cache_hits):
     resource = pytest.importorskip("resource")
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)

@@ -1,6 +1,8 @@
 """The decorators that compile a kernel and its parts with numba."""
 
 import glob
+import pickle
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -8,8 +10,9 @@ from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.core.caching import FunctionCache, InTreeCacheLocator
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, InTreeCacheLocator
 from numba.core.runtime import rtsys
+from numba.core.serialize import dumps
 from numba.extending import intrinsic, register_jitable
 
 from replication._support.fingerprint import code_digest
@@ -46,8 +49,24 @@ class Locator(InTreeCacheLocator):
         return code_digest(Path(self._py_file))
 
 
+class CheckedEntry(CompileResultCacheImpl):
+    """Stores a kernel with a checksum, since damaged machine code can unpickle and then crash the process."""
+
+    def reduce(self, compiled: Any) -> Any:
+        content = dumps(super().reduce(compiled))
+        return zlib.crc32(content), content
+
+    def rebuild(self, target_context: Any, payload: Any) -> Any:
+        checksum, content = payload
+        if zlib.crc32(content) != checksum:
+            raise ValueError("the stored kernel is damaged")
+        return super().rebuild(target_context, pickle.loads(content))
+
+
 class KernelCache(FunctionCache):
     """Numba's cache, made harmless: a damaged entry is compiled again, and a full disk is done without."""
+
+    _impl_class = CheckedEntry
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
