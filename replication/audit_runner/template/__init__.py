@@ -5,9 +5,9 @@ from pathlib import Path
 from replication.audit import Study
 
 from .causes import explain
-from .claims import decide, headline
+from .claims import decide
 from .design import Design
-from .findings import CLAIM, FINDINGS, WORDS, summarise
+from .findings import CLAIM, FINDINGS, WORDS, headline, summarise
 from .results import compute
 from .sample import load
 from .tables import fill

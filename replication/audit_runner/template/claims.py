@@ -2,15 +2,10 @@
 
 from collections.abc import Iterator
 
-from replication.audit import Claim, Effect
+from replication.audit import Claim
 
+from .findings import headline
 from .results import Results
-
-
-def headline(results: Results) -> Effect:
-    """The asymmetry, with its 95% confidence interval."""
-    gamma, error = results.fit.params["gamma"], results.fit.std_errors()["gamma"]
-    return Effect(gamma, gamma - 1.96 * error, gamma + 1.96 * error)
 
 
 def decide(results: Results) -> Iterator[Claim]:

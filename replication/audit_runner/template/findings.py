@@ -1,6 +1,6 @@
 """The paper's main findings. Commit this file before you first run it."""
 
-from replication.audit import Evidence, Finding, Findings, Pair, Score, compare
+from replication.audit import Effect, Evidence, Finding, Findings, Pair, Score, compare
 from replication.evaluation import qlike_score, squared_error
 from replication.models import Garch, Schedule
 
@@ -44,6 +44,12 @@ FINDINGS = (
         elsewhere="We have not run other assets. Give each pair a market to do so.",
     ),
 )
+
+
+def headline(results: Results) -> Effect:
+    """The asymmetry, with its 95% confidence interval."""
+    gamma, error = results.fit.params["gamma"], results.fit.std_errors()["gamma"]
+    return Effect(gamma, gamma - 1.96 * error, gamma + 1.96 * error)
 
 
 def summarise(found: Findings) -> str:
