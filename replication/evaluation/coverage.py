@@ -101,7 +101,7 @@ def christoffersen(returns: Any, quantile: Any, p: float) -> Outcome:
 
 
 def generalized_markov(returns: Any, quantile: Any, *, lags: int = 5, p: float | None = None) -> Outcome:
-    """Pajhede's test: is an exceedance as likely when one of the last ``lags`` days had one as when none did?
+    """Pajhede's (2017) test: is an exceedance as likely within ``lags`` days of another as at other times?
 
     The likelihood ratio of two rates against one is χ² with one degree of freedom.
 

@@ -102,7 +102,7 @@ def ljung_box(series: Any, *, lags: int, fitted: int = 0) -> Diagnostic:
 
 
 def jarque_bera(series: Any) -> Diagnostic:
-    """The test of Jarque and Bera that a series has the skewness ``S`` and the kurtosis ``K`` of a normal.
+    """The test of Jarque and Bera (1980) that a series has a normal's skewness ``S`` and kurtosis ``K``.
 
     ``n (S² / 6 + (K - 3)² / 24)`` is χ² with two degrees of freedom.
 
@@ -253,11 +253,12 @@ class Memory(NamedTuple):
 
 
 def local_whittle(series: Any, *, frequencies: int | None = None) -> Memory:
-    """The local Whittle estimate of the long-memory parameter ``d``.
+    """The local Whittle estimate of the long-memory parameter ``d`` (Robinson, 1995).
 
-    It fits a spectrum proportional to ``frequency^(-2d)`` to the lowest frequencies of the periodogram. Short
-    memory is ``d = 0``, and the series is stationary for ``d < 1/2``. The search runs from -0.5 to 1.5, but
-    the estimator is consistent only below 1, and its standard error holds below 3/4.
+    It minimises ``ln mean(w^(2d) I) - 2d mean(ln w)`` over the ``m`` lowest frequencies ``w`` of the
+    periodogram ``I``, which fits a spectrum proportional to ``w^(-2d)``. Short memory is ``d = 0``, and the
+    series is stationary for ``d < 1/2``. The search runs from -0.5 to 1.5, but the estimator is consistent
+    only below 1, and its standard error holds below 3/4.
 
     Args:
         series: The series. Missing values are dropped.

@@ -124,7 +124,7 @@ def hae(proxy: Any, forecast: Any) -> Any:
 
 @_by_column
 def quantile_loss(returns: Any, quantile: Any, p: float) -> Any:
-    """The check loss of quantile regression, ``u (p - 1{u < 0})`` with ``u = return - quantile``.
+    """The check loss of Koenker and Bassett (1978), ``u (p - 1{u < 0})`` with ``u = return - quantile``.
 
     The true ``p``-quantile minimises its mean, so it ranks forecasts of value at risk. Lower is better.
 
@@ -166,7 +166,7 @@ def caporin_3(returns: Any, quantile: Any) -> Any:
 
 
 def joint_loss(returns: Any, quantile: Any, shortfall: Any, p: float) -> Any:
-    """The Fissler-Ziegel loss of degree zero, which the true quantile and shortfall minimise together.
+    """Fissler and Ziegel's (2016) loss of degree zero, which the true quantile and shortfall minimise.
 
     ``(q - max(q - r, 0) / p) / e + ln(-e) - 1``, for a return ``r``, its quantile ``q`` and its shortfall
     ``e``.

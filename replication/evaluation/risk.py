@@ -70,6 +70,8 @@ def parametric(
 ) -> pd.DataFrame:
     """Value at risk and expected shortfall under normal or t shocks: ``mean + √variance`` times the shock's.
 
+    A normal shock has the quantile ``q = Φ⁻¹(p)`` and the shortfall ``-φ(q) / p``.
+
     Args:
         variance: Each day's forecast of the variance.
         p: The probability of the lower tail, such as 0.01 for a 99% value at risk.
@@ -178,6 +180,7 @@ def filtered_historical(
     """Filtered historical simulation: ``mean + √variance`` times the tail of earlier standardised returns.
 
     Each earlier return is standardised by its own forecast, and the tail is that of :func:`historical_var`.
+    The method is that of Barone-Adesi, Giannopoulos and Vosper (1999).
 
     Args:
         returns: The returns.

@@ -269,6 +269,8 @@ def forecast_har(
 ) -> HarForecast:
     """Refit a HAR by least squares on a schedule, and forecast each later day.
 
+    :class:`Har` has the equations. In plain NumPy: :mod:`replication.models.reference.har`.
+
     Args:
         measures: A table of daily realized measures, or a Series of ``rv`` if the model reads nothing else.
         har: The regression.
@@ -359,6 +361,8 @@ class HarFit:
 
 def fit_har(measures: Measures, har: Har, *, lags: int | None = None) -> HarFit:
     """Fit a HAR by least squares to every day that has its regressors and a target inside ``measures``.
+
+    :class:`Har` has the equations. In plain NumPy: :mod:`replication.models.reference.har`.
 
     Args:
         measures: A table of daily realized measures, or a Series of ``rv`` if the model reads nothing else.

@@ -180,7 +180,7 @@ def _nadaraya_watson(
 
 
 def reference_bandwidth(n: Any, dimension: int = 2) -> Any:
-    """The normal reference rule for a kernel's bandwidth: ``(4 / ((d + 2) n))^(1 / (d + 4))``.
+    """Silverman's (1986) normal reference rule for a bandwidth: ``(4 / ((d + 2) n))^(1 / (d + 4))``.
 
     Args:
         n: The number of observations.
@@ -326,7 +326,8 @@ def kernel_states(
 ) -> pd.DataFrame:
     """The two states of Klemelä (2017), known at each day's close: recent volatility and the recent trend.
 
-    Each is built on a mean of the days so far, with the weight ``exp(-age / memory)`` on each.
+    Each is built on a mean of the days so far, with the weight ``exp(-age / memory)`` on each. In plain
+    NumPy: :func:`replication.models.reference.smoothers.exponential_smooth`.
 
     Args:
         returns: The returns.
@@ -359,6 +360,7 @@ def kernel_variance(
 
     This is Klemelä's (2017) predictor without look-ahead: :func:`kernel_forecasts` with the states ranked on
     the past alone, and each day the bandwidth, of six from 0.2 to 1, with the least squared error so far.
+    In plain NumPy: :mod:`replication.models.reference.kernel`.
 
     Args:
         returns: The returns.

@@ -37,13 +37,21 @@ _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
 
 
 class Shape(NamedTuple):
-    """A law's parameter: its name, the value it must exceed, its limits in a fit, and where fits start."""
+    """A law's parameter.
+
+    Args:
+        name: Its name among a fit's parameters.
+        above: The value that it must exceed.
+        limits: Its lowest and highest value in a fit.
+        starts: The range over which a fit spreads its starting values.
+        reciprocal: Whether to search over its reciprocal, where the likelihood is nearer a parabola.
+    """
 
     name: str
     above: float
     limits: tuple[float, float]
     starts: tuple[float, float]
-    reciprocal: bool = False  # search over its reciprocal, in which the likelihood is nearer a parabola
+    reciprocal: bool = False
 
 
 class Law(ABC):
@@ -51,6 +59,7 @@ class Law(ABC):
 
     Shape parameters follow a method's other arguments, in the order of ``shapes``, and may be arrays. Write
     the first two formulas with the functions of ``replication.models.algebra``, so that they can be compiled.
+    The built-in laws in plain NumPy: :mod:`replication.models.reference.laws`.
     """
 
     title: str

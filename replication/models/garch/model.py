@@ -46,7 +46,7 @@ class Garch:
         "gjr"           omega + (alpha + gamma 1{e < 0}) e² + beta h           Glosten et al. (1993)
         "egarch"        exp(omega + alpha (|z| - E|z|) + gamma z + beta ln h)  Nelson (1991)
         "heston-nandi"  omega + alpha (z - lambda √h)² + beta h                Heston and Nandi (2000)
-        "range"         omega + alpha x + beta h
+        "range"         omega + alpha x + beta h                               Molnár (2016)
 
     where ``x`` is a measure of the day's variance, such as Parkinson's or realized variance. Falls raise the
     variance more than rises when GJR's ``gamma`` or ``lambda`` is positive, or EGARCH's ``gamma`` negative.
