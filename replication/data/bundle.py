@@ -16,6 +16,10 @@ MARK = b"replicate data export, format 1"
 LARGEST = 500_000_000  # bytes of one series, unpacked; the largest is about 60 MB
 
 
+class _NoBetter(Exception):
+    """Stops an unpacked series from taking the place of one that is as good."""
+
+
 def _entries() -> dict[str, Entry]:
     return {entry.filename: entry for entry in CATALOGUE.values() if entry.vendor != "packaged"}
 
@@ -67,10 +71,10 @@ def _take(entry: Entry, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> st
                 shutil.copyfileobj(packed, unpacked)
             count, months = _faults(entry, scratch)
             if count >= stored and (count or path.exists()):  # nor may it hide a better shipped copy
-                raise FileExistsError
+                raise _NoBetter
             if state == "unreadable":
                 store.set_aside(entry)
-    except FileExistsError:
+    except _NoBetter:
         return f"kept the stored copy ({state}), which is at least as near to the book's"
     return f"imported; it differs in {months} from the book's copy" if count else "imported and verified"
 

@@ -103,3 +103,10 @@ def test_a_missing_packaged_series_is_not_blamed_on_the_data_folder(monkeypatch,
     with pytest.raises(ValueError, match="great-tables") as error:
         store.read(CATALOGUE["sp500"])
     assert "data fetch" not in str(error.value)
+
+
+def test_a_data_folder_that_is_a_file_is_an_error(tmp_path, monkeypatch):
+    (file := tmp_path / "a file").write_text("mine")
+    monkeypatch.setenv("REPLICATION_DATA", str(file))
+    result = replicate("import", packed(tmp_path / "all.zip", {FILE: prices()}))
+    assert result.exit_code == 1 and "kept" not in result.output and file.read_text() == "mine"
