@@ -182,3 +182,9 @@ def test_the_command_reads_a_european_file_and_keeps_names_as_text(author, tmp_p
     page = BeautifulSoup((tmp_path / "o.html").read_text("utf-8"), "html.parser")
     assert not page.select("script") and name in page.get_text()
     assert isinstance(CliRunner().invoke(app, [*words, "--csv", "a.csv"]).exception, InputError)
+
+
+def test_the_placebo_passes_only_on_the_losses_that_the_benchmark_has(author):
+    found = evaluate(author.assign(A=0.0), actual="RV", forecasts="A,B")
+    (placebo,) = (check for check in found.checks if check.code == "placebo")
+    assert placebo.passed and placebo.message.endswith("over it, on MSE.")

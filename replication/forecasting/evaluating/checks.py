@@ -41,7 +41,8 @@ def of_forecasts(
     found += _or_passed(_timing(actual, forecasts, horizon), "timing", f"No forecast {ON_TIME}")
     if forecasts.shape[1] > 1:
         found += _or_passed(_one_day(losses, horizon), "one-day", "No single day decides the winner.")
-        level = f"{benchmark} times {SHRINK} does not earn half of any lead over it, on QLIKE or MSE."
+        tried = " or ".join(name.upper() for name, daily in losses.items() if benchmark in daily)
+        level = f"{benchmark} times {SHRINK} does not earn half of any lead over it, on {tried}."
         found += _or_passed(_placebo(actual, forecasts, losses, benchmark), "placebo", level)
     return found
 
