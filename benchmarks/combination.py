@@ -20,7 +20,7 @@ from replication.forecasting.contest import hold
 from replication.forecasting.days import Plan
 from replication.forecasting.families import POOL
 from replication.forecasting.registry import COMBINATION, MODELS
-from replication.forecasting.sample import daily_table, make_sample
+from replication.forecasting.sample import make_sample
 from replication.forecasting.tails import Risk
 
 DEVELOPMENT = INDICES[::3]
@@ -90,7 +90,7 @@ def try_ranges() -> pd.DataFrame:
     entrants = {name: MODELS[COMBINATION].using(pool=pool) for name, pool in pools.items()}
     rows = {}
     for market, bars in markets.items():
-        contest = hold(daily_table(make_sample(bars)), entrants, PLAN)
+        contest = hold(make_sample(bars).days, entrants, PLAN)
         losses = contest.losses()
         rows[market] = {
             "days": len(losses),

@@ -36,6 +36,7 @@ from replication.models.garch.laws import LAWS
 from replication.models.garch.model import KIND_NAMES, LAW_NAMES, Garch, estimator, rank_by_bic
 from replication.models.garch.results import BoundedFit, GarchFit
 from replication.models.har import CALENDAR_WINDOWS, TRADING_WINDOWS, Design, Har, forecast_har
+from replication.models.har import fit_har as least_squares
 from replication.models.kernel import BANDWIDTHS, kernel_forecasts, kernel_states
 from replication.models.selection import Selection, select
 from replication.models.smoothers import aggregated_ewma, cross_validated_ewma, ewma_variance, sma_variance
@@ -202,8 +203,6 @@ def fit_har(
     calibrate: bool = False,
     **terms: Any,
 ) -> Estimate:
-    from replication.models.har import fit_har as least_squares  # slow to import, and a roll does without
-
     days = days.assign(rv=days[driver])
     har = _regression(days, 1, **terms)
     fitted = least_squares(days, replace(har, weekdays=bool(weekdays)))

@@ -18,7 +18,7 @@ from replication.forecasting.days import lack
 from replication.forecasting.output import Section, shown
 from replication.forecasting.paths import SPIKE
 from replication.forecasting.registry import MODELS, lookup
-from replication.forecasting.sample import daily_table, make_sample, unmet
+from replication.forecasting.sample import make_sample, unmet
 
 STATISTICS = {"aic": "AIC", "bic": "BIC", "persistence": "Persistence", "adjusted_r2": "Adjusted R-squared"}
 TESTS: dict[str, tuple[str, Callable[[pd.Series], Any]]] = {
@@ -124,12 +124,11 @@ def fit(prices: PriceSource, model: str = "garch") -> FitResult:
     """
     chosen = lookup(model)
     sample = make_sample(prices)
-    days = daily_table(sample)
-    if reason := unmet(chosen, sample) or lack(chosen, days):
+    if reason := unmet(chosen, sample) or lack(chosen, sample.days):
         raise InputError(f"{chosen.name} cannot be fitted: {reason}")
-    found = families.fit(chosen, days)
+    found = families.fit(chosen, sample.days)
     variance = found.variance.iloc[:-1].rename("variance")
-    residuals = sample.returns.iloc[:-1] - found.params.get("mu", 0.0)
+    residuals = sample.days["return"].iloc[:-1] - found.params.get("mu", 0.0)
     params = found.params.astype(float).rename("estimate").rename_axis("parameter")
     return FitResult(
         **sample.facts,

@@ -22,7 +22,7 @@ from replication.forecasting.days import Plan, make_plan
 from replication.forecasting.entrants import Entrant, Own, own_entrants, prune
 from replication.forecasting.paths import QUARTER, Path, collapses, doubts, flaw
 from replication.forecasting.registry import COMBINATION, MODELS, Model, choose
-from replication.forecasting.sample import Sample, daily_table, make_sample, unmet
+from replication.forecasting.sample import Sample, make_sample, unmet
 from replication.forecasting.scoring import FEWEST_EXPECTED, FEWEST_PERIODS, scored_days
 from replication.forecasting.tails import FEWEST_RESIDUALS, Risk
 
@@ -175,7 +175,7 @@ def forecast(
         raise InputError(f"--level is a confidence level up to {HIGHEST_LEVEL}, like 0.99; not {level}")
     sample = make_sample(prices)
     _check_position(position, sample)
-    plan = make_plan(len(sample.returns) - 1, window=window, days=days, horizon=horizon, refit=refit)
+    plan = make_plan(len(sample.days) - 1, window=window, days=days, horizon=horizon, refit=refit)
     entrants: dict[str, Entrant] = {**{model.name: model for model in chosen}, **yours}
     if tails == "empirical" or sample.prices.measures is not None:  # such a tail needs a record
         plan = plan.earlier(risk.memory + plan.horizon)
@@ -245,7 +245,7 @@ def _hold(sample: Sample, entrants: dict[str, Entrant], plan: Plan, cache: bool)
     """The contest of the entrants that can be scored."""
     reasons = {k: unmet(model, sample) if isinstance(model, Model) else None for k, model in entrants.items()}
     able = {name: entrant for name, entrant in entrants.items() if not reasons[name]}
-    contest = hold(daily_table(sample), able, plan, proxy=sample.proxy, strict=False, cache=cache and CACHE)
+    contest = hold(sample.days, able, plan, strict=False, cache=cache and CACHE)
     if cache:
         prune(CACHE, CACHE_BYTES)
     reasons |= contest.left_out

@@ -34,7 +34,7 @@ RECORD_BREAKING = 3  # times the largest earlier move
 
 @dataclass(frozen=True)
 class Sample:
-    """One asset's days. Every series ends with an empty row for the next trading day.
+    """One asset's ``days``, as the models read them, ending with an empty row for the next trading day.
 
     Returns are in ``prices.unit``, which is per cent unless the file holds levels, and the rest are in its
     square. A file of variances alone leaves every return missing. ``lacks`` says why a need cannot be met,
@@ -42,9 +42,7 @@ class Sample:
     """
 
     prices: Prices
-    returns: pd.Series
-    ranges: pd.Series
-    measures: pd.DataFrame
+    days: pd.DataFrame
     lacks: dict[Needs, str]
     notes: tuple[str, ...]
     doubts: tuple[Doubt, ...]
@@ -52,22 +50,17 @@ class Sample:
 
     @property
     def next_day(self) -> pd.Timestamp:
-        return self.returns.index[-1]
+        return self.days.index[-1]
 
     @property
     def facts(self) -> dict[str, Any]:
         """The fields that the results of ``fit`` and of ``forecast`` share."""
-        last = {"last_date": self.returns.index[-2], "last_price": self.last_price}
+        last = {"last_date": self.days.index[-2], "last_price": self.last_price}
         return {"prices": self.prices, "next_day": self.next_day, "doubts": self.doubts, **last}
 
     @property
     def days_a_year(self) -> int:
-        return days_a_year(self.returns.index[:-1])
-
-    @property
-    def proxy(self) -> pd.Series:
-        """The best measure of each day's variance that the file allows."""
-        return (self.returns**2 if "intraday" in self.lacks else self.measures["rv"]).rename("proxy")
+        return days_a_year(self.days.index[:-1])
 
     @property
     def proxy_name(self) -> str:
@@ -76,7 +69,7 @@ class Sample:
         if not self.prices.intraday:
             return "the file's realized variance"
         minutes = max(DEFAULT_INTERVAL, bar_length(self.prices.bars.index)) / pd.Timedelta(minutes=1)
-        nights = "" if trades_weekends(self.returns.index[:-1]) else ", nights included"
+        nights = "" if trades_weekends(self.days.index[:-1]) else ", nights included"
         return f"{minutes:.3g}-minute realized variance{nights}"
 
 
@@ -99,7 +92,7 @@ def make_sample(source: PriceSource) -> Sample:
     if prices.kind == "variance":
         lacks["closes"] = "the file has realized variances, but no prices or returns"
 
-    ranges = scale**2 * _ranges(bars).reindex(returns.index)
+    table, ranges = returns.to_frame("return"), scale**2 * _ranges(bars).reindex(returns.index)
     if ranges.notna().mean() < 0.5:
         hint = " (if it has, give --high and --low)" if prices.kind in ("prices", "levels") else ""
         lacks["ranges"] = "the file has no highs and lows" + (" on most days" if "high" in bars else hint)
@@ -130,13 +123,13 @@ def make_sample(source: PriceSource) -> Sample:
     elif not prices.intraday:
         notes += _other_scale(measures["rv"], returns)
 
-    index = returns.index.insert(len(returns), following)
-    ranges = ranges.fillna(returns**2).reindex(index)
+    if "ranges" not in lacks:
+        table["range"] = ranges.fillna(returns**2)
+    if "intraday" not in lacks:
+        table = table.join(measures)
     return Sample(
         prices,
-        returns.reindex(index),
-        ranges,
-        measures.reindex(index),
+        table.reindex(returns.index.insert(len(returns), following)),
         lacks,
         tuple(note.message if isinstance(note, Doubt) else note for note in notes),
         (*prices.doubts, *(note for note in notes if isinstance(note, Doubt))),
@@ -193,14 +186,6 @@ def _other_scale(rv: pd.Series, returns: pd.Series) -> list[Doubt | str]:
     if 0.2 < ratio < 1:
         return [f"{said}, as when it leaves out the night."]
     return [Doubt("variance-units", (), f"{said}; check --units.")]
-
-
-def daily_table(sample: Sample) -> pd.DataFrame:
-    """The table that the models read, without the columns that the file cannot support."""
-    days = sample.returns.to_frame("return")
-    if "ranges" not in sample.lacks:
-        days["range"] = sample.ranges
-    return days if "intraday" in sample.lacks else days.join(sample.measures)
 
 
 def unmet(model: Model, sample: Sample) -> str | None:

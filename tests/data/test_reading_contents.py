@@ -7,6 +7,7 @@ from arch.data import vix, wti
 from price_files import daily, intraday, variances
 
 from replication import InputError, fit, read_prices
+from replication.forecasting.days import measure
 from replication.forecasting.sample import make_sample
 
 DAYS = daily(300, volatility=0.01)
@@ -36,19 +37,19 @@ def noise(size, days=300):
 )
 def test_returns_give_the_sample_that_their_prices_give(written, units, stated):
     sample = make_sample(read_prices(written.rename("x"), input="returns", units=units))
-    pd.testing.assert_series_equal(sample.returns, make_sample(CLOSE).returns)
+    pd.testing.assert_series_equal(sample.days["return"], make_sample(CLOSE).days["return"])
     assert stated in sample.prices.summary and stated in sample.notes[0]
 
 
 def test_stated_units_overrule_the_guess():
     sample = make_sample(read_prices(LOGS, input="returns", units="percent"))
-    assert np.allclose(sample.returns[:-1], LOGS)
+    assert np.allclose(sample.days["return"][:-1], LOGS)
 
 
 def test_intraday_returns_give_realized_variance():
     close = intraday(60, freq="1h")["close"]
     sample = make_sample(read_prices(100 * np.log(close).diff(), input="returns"))
-    assert np.allclose(sample.proxy, make_sample(close).proxy, equal_nan=True)
+    assert np.allclose(measure(sample.days), measure(make_sample(close).days), equal_nan=True)
 
 
 @pytest.mark.parametrize("times", [1, 100])
@@ -69,8 +70,8 @@ def test_log_prices(times):
 )
 def test_variances_alone(written, units, stated):
     sample = make_sample(read_prices(written, input="variance", units=units))
-    assert np.allclose(sample.proxy[:-1], 1e4 * RV) and stated in sample.notes[0]
-    assert sample.returns.isna().all() and "closes" in sample.lacks and "intraday" not in sample.lacks
+    assert np.allclose(measure(sample.days)[:-1], 1e4 * RV) and stated in sample.notes[0]
+    assert sample.days["return"].isna().all() and "closes" in sample.lacks and "intraday" not in sample.lacks
 
 
 def test_har_on_variances_alone_is_least_squares_on_them():
@@ -97,9 +98,9 @@ def test_har_on_variances_alone_is_least_squares_on_them():
 def test_a_table_of_measures_beside_prices_or_returns(beside, options):
     table = pd.DataFrame({"rv10": 2 * RV, "rv5": RV, "bv": 0.9 * RV, "rsv": 0.4 * RV, **beside})
     sample = make_sample(read_prices(table, **options))
-    assert np.allclose(sample.returns[:-1], 100 * LOGS)
+    assert np.allclose(sample.days["return"][:-1], 100 * LOGS)
     expected = 1e4 * np.outer(RV[1:], [1, 0.6, 0.4, 0.9])
-    assert np.allclose(sample.measures[["rv", "rs_plus", "rs_minus", "bv"]][:-1], expected)
+    assert np.allclose(sample.days[["rv", "rs_plus", "rs_minus", "bv"]][:-1], expected)
 
 
 def test_variance_of_trading_hours_is_pointed_out():
@@ -119,13 +120,13 @@ def test_variance_of_trading_hours_is_pointed_out():
 )
 def test_levels_give_their_changes(written, unit, size):
     sample = make_sample(read_prices(written, input="levels"))
-    assert np.allclose(sample.returns[:-1], size * YIELD.diff()[1:]) and sample.prices.unit == unit
+    assert np.allclose(sample.days["return"][:-1], size * YIELD.diff()[1:]) and sample.prices.unit == unit
 
 
 def test_levels_have_ranges_even_below_zero():
     bars = np.log(DAYS) - np.log(CLOSE).median()
-    ranges = make_sample(read_prices(bars, input="levels", units="percent")).ranges
-    assert np.allclose(ranges, make_sample(DAYS).ranges, equal_nan=True)
+    ranges = make_sample(read_prices(bars, input="levels", units="percent")).days["range"]
+    assert np.allclose(ranges, make_sample(DAYS).days["range"], equal_nan=True)
 
 
 @pytest.mark.parametrize(
@@ -177,4 +178,4 @@ def test_one_of_several_returns_between_notes(tmp_path):
         with pytest.raises(InputError, match=advice):
             read_prices(path, **options)
     sample = make_sample(read_prices(path, column="Mkt-RF", input="returns"))
-    assert np.allclose(sample.returns[:-1], (100 * LOGS).round(2))
+    assert np.allclose(sample.days["return"][:-1], (100 * LOGS).round(2))

@@ -80,7 +80,7 @@ def test_trades_keep_the_last_of_each_stamp(read, newest_first, stamp):
     )
     prices = read(trades[:: -1 if newest_first else 1].to_csv())
     assert np.array_equal(prices.bars["close"], trades["price"].groupby("time").last())
-    assert len(make_sample(prices).returns) == 60
+    assert len(make_sample(prices).days["return"]) == 60
 
 
 def test_intraday_tickers_are_not_taken_for_trades(read):

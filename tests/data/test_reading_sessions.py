@@ -8,6 +8,7 @@ import pytest
 from price_files import daily, simulated_bars
 
 from replication import read_prices
+from replication.forecasting.days import measure
 from replication.forecasting.sample import make_sample
 
 DATES = tuple(pd.bdate_range("2024-02-05", "2024-05-08"))  # through the changes of clock, to a Wednesday
@@ -44,8 +45,8 @@ def market(name, dates=DATES):
 def assert_days(prices, close, days, following):
     sample = make_sample(prices)
     expected = 100 * np.log(close.groupby(days).last()).diff().dropna()
-    assert sample.returns.index[:-1].equals(expected.index) and sample.next_day == pd.Timestamp(following)
-    assert np.allclose(sample.returns[:-1], expected)
+    assert sample.days.index[:-1].equals(expected.index) and sample.next_day == pd.Timestamp(following)
+    assert np.allclose(sample.days["return"][:-1], expected)
     return sample
 
 
@@ -63,7 +64,8 @@ def test_sessions_are_found_from_the_breaks(name, stamps):
     prices = read_prices(written, timezone=MARKETS[name][0] if "given" in stamps else None)
     sample = assert_days(prices, close, days, "2024-05-09")
     squares = (100 * np.log(close).diff()) ** 2
-    assert np.allclose(sample.proxy[:-1], squares.groupby(days).sum()[1:]) and sample.days_a_year == 252
+    assert np.allclose(measure(sample.days)[:-1], squares.groupby(days).sum()[1:])
+    assert sample.days_a_year == 252
 
 
 @pytest.mark.parametrize("name", [name for name in MARKETS if "Shanghai" not in name and "Osaka" not in name])
@@ -82,7 +84,7 @@ def test_day_start_overrules_the_breaks():
     close, days = market("currencies")
     noon = (close.index.tz_localize(None) - pd.Timedelta("12h")).normalize()
     sample = make_sample(read_prices(close, timezone="America/New_York", day_start="12:00"))
-    assert sample.returns["2024-02-07"] == pytest.approx(
+    assert sample.days["return"]["2024-02-07"] == pytest.approx(
         100 * np.log(close.groupby(noon).last()).diff()["2024-02-07"]
     )
 

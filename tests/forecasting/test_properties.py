@@ -13,7 +13,7 @@ from replication.forecasting import contest, scoring
 from replication.forecasting.days import make_plan
 from replication.forecasting.entrants import enter
 from replication.forecasting.registry import MODELS
-from replication.forecasting.sample import daily_table, make_sample
+from replication.forecasting.sample import make_sample
 
 TABLES = ("variances", "value_at_risk", "expected_shortfall")
 
@@ -58,7 +58,7 @@ def rerun(design, other):
 
 def summed_losses(design, source):
     """Each robust model's loss on each day's window, which has no units."""
-    days = daily_table(make_sample(source))
+    days = make_sample(source).days
     plan = make_plan(len(days) - 1, **{"days": None, "horizon": 1, "refit": 1, **DESIGNS[design][1]})
     robust = [name for name, model in MODELS.items() if model.family == "robust"]
     return pd.DataFrame({name: plan.window * enter(name, days, plan).fits.objective for name in robust})

@@ -4,47 +4,49 @@ import pytest
 from price_files import daily, intraday, sessions
 
 from replication import InputError
+from replication.forecasting.days import measure
 from replication.forecasting.sample import make_sample
 
 
 def test_returns_are_per_cent_and_end_with_an_empty_next_day():
     bars = daily()
     sample = make_sample(bars)
-    assert np.allclose(sample.returns[:-1], 100 * np.diff(np.log(bars["close"])))
-    assert sample.next_day == pd.Timestamp("2021-03-29") and np.isnan(sample.returns.iloc[-1])
-    assert sample.proxy.equals(sample.returns**2) and sample.notes == ()
+    assert np.allclose(sample.days["return"][:-1], 100 * np.diff(np.log(bars["close"])))
+    assert sample.next_day == pd.Timestamp("2021-03-29") and np.isnan(sample.days["return"].iloc[-1])
+    assert measure(sample.days).equals(sample.days["return"] ** 2) and sample.notes == ()
     assert (sample.days_a_year, make_sample(daily(freq="D")).days_a_year) == (252, 365)
 
 
 def test_realized_variance_and_ranges_take_in_the_night():
     sample = make_sample(sessions(600, night=0.02))
-    variance = (sample.returns**2).mean()
+    variance = (sample.days["return"] ** 2).mean()
     assert variance > 4  # four fifths of it overnight
-    assert sample.proxy.mean() == pytest.approx(variance, rel=0.1)
-    assert (sample.ranges >= sample.returns**2 / (4 * np.log(2)) - 1e-9).iloc[:-1].all()
-    assert sample.proxy[:-1].notna().all() and sample.notes == ()
+    assert measure(sample.days).mean() == pytest.approx(variance, rel=0.1)
+    assert (sample.days["range"] >= sample.days["return"] ** 2 / (4 * np.log(2)) - 1e-9).iloc[:-1].all()
+    assert measure(sample.days)[:-1].notna().all() and sample.notes == ()
     assert sample.proxy_name == "30-minute realized variance, nights included"
 
 
 def test_without_a_night_the_range_is_parkinson_s():
     bars = daily()
     expected = (100 * np.log(bars["high"] / bars["low"])) ** 2 / (4 * np.log(2))
-    assert np.allclose(make_sample(bars).ranges[:-1], expected[1:])
+    assert np.allclose(make_sample(bars).days["range"][:-1], expected[1:])
 
 
 def test_a_day_without_a_range_takes_its_squared_return():
     bars = daily()
     bars.iloc[10, 1:3] = np.nan
     sample = make_sample(bars)
-    assert sample.ranges.iloc[9] == sample.returns.iloc[9] ** 2 and "1 day without a range" in sample.notes[0]
+    assert sample.days["range"].iloc[9] == sample.days["return"].iloc[9] ** 2
+    assert "1 day without a range" in sample.notes[0]
     assert "ranges" in make_sample(bars.assign(high=bars["close"], low=bars["close"])).lacks
 
 
 @pytest.mark.parametrize("bars", [intraday(60, freq="1h"), sessions(60)], ids=["coin", "share"])
 def test_an_unfinished_last_day_becomes_the_day_to_forecast(bars):
     whole, cut = make_sample(bars), make_sample(bars[:-5])
-    assert cut.next_day == whole.returns.index[-2] and "ends part way through" in cut.notes[0]
-    assert cut.proxy[:-1].equals(whole.proxy[:-2])
+    assert cut.next_day == whole.days.index[-2] and "ends part way through" in cut.notes[0]
+    assert measure(cut.days)[:-1].equals(measure(whole.days)[:-2])
 
 
 def test_bars_with_a_gap_on_most_days_fall_back_on_squared_returns():

@@ -81,10 +81,9 @@ def grade(folder: Path, key_folder: Path, limits: Limits) -> tuple[pd.DataFrame,
         else:
             marks = marking.mark(answers.given, entry)
             row |= marks | {"total": round(sum(marks.values()), 1)}
+            feedback = marking.feedback(answers.given, answers.errors, entry, marks)
             with atomic(page) as scratch:
-                scratch.write_text(
-                    marking.feedback(answers.given, answers.errors, entry, marks), "utf-8", "replace"
-                )
+                scratch.write_text(feedback, "utf-8", "replace")
         rows.append(row)
     return pd.DataFrame(rows, columns=["id", "name", "total", *tasks, "status", "note"]), strays
 

@@ -60,9 +60,8 @@ MEANINGS = {
     **{f"t_{model}": f"t-ratio of {MODELS[model]}'s gain" for model in ("ewma", "har")},
 }
 
-Samples = dict[
-    str, pd.Series
-]  # the prices that the student gets, and a second sample that only the marker sees
+# The prices that the student gets, and a second sample that only the marker sees.
+Samples = dict[str, pd.Series]
 
 
 def slack(right: float) -> float:
