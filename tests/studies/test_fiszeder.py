@@ -20,7 +20,7 @@ from replication.studies.fiszeder import causes, design, findings, sample
 from replication.studies.fiszeder import tables as printed
 from replication.studies.fiszeder.claims import counted
 from replication.studies.fiszeder.design import AS_PUBLISHED, WINNER, Design
-from replication.studies.fiszeder.results import Results, backtests, estimates, fits
+from replication.studies.fiszeder.results import Results, backtests, estimates
 from replication.studies.fiszeder.results.estimates import descriptives
 from replication.studies.fiszeder.results.scores import (
     LOSSES,
@@ -46,7 +46,7 @@ def load_coins(source):
 
 
 def roll(coins, names):
-    return estimates.roll(coins, {name: (name, RENEWED) for name in names}, 1)
+    return estimates.roll(coins, {name: (name, AS_PUBLISHED) for name in names}, 1)
 
 
 @pytest.fixture(scope="module")
@@ -197,13 +197,6 @@ def test_a_stored_part_is_keyed_on_the_coins_and_the_design(coin):
     assert (halved["next day", "HMAE"] != first["next day", "HMAE"]).all(axis=None)
     assert sooner["next day", "HMAE"].equals(first["next day", "HMAE"])
     assert not sooner["seven days", "HMAE"].equals(first["seven days", "HMAE"])
-
-
-def test_a_window_is_fitted_once_whether_or_not_its_tail_is_read(coin, monkeypatch):
-    without = estimates.roll_one(coin, WINNER, AS_PUBLISHED, 13)
-    monkeypatch.setattr(fits.BoundedGarch, "roll", None)
-    with_tail = estimates.roll_one(coin, WINNER, RENEWED, 13)
-    pd.testing.assert_frame_equal(with_tail.drop(columns=backtests.TAIL), without)
 
 
 def test_a_corrected_printed_fit_is_searched_from_afresh(coin):

@@ -67,14 +67,10 @@ class Results(Outcome):
         """The HMSE and the HMAE of ``designs``. With ``main``, the study's own design keeps its refits."""
         if not self.design.grid_refit:
             return {}
-        others = {
-            cell: (cell[0], replace(each, residuals="first window"))  # no tail is read
-            for cell, each in designs.items()
-            if not main or each != self.design
-        }
+        others = {cell: (cell[0], each) for cell, each in designs.items() if not main or each != self.design}
         rolled = {
             place: {cell: days[cell] if cell in others else self.days[place][cell[0]] for cell in designs}
-            for place, days in roll(self.coins, others, self.design.grid_refit).items()
+            for place, days in roll(self.coins, others, self.design.grid_refit, tails=False).items()
         }
         losses = dict(zip(names, scores.PAPER_LOSSES, strict=True))
         return {name: scores.grid_losses(self.coins, rolled, loss) for name, loss in losses.items()}
@@ -98,9 +94,10 @@ class Results(Outcome):
         designs[MODELS[-1], "ν = 5"] = self.design.changed(nu=5)
         return self._grid(scores.PAPER_LOSSES, designs, main=False)
 
-    def _tails(self, tail: Callable[[Coin, str, pd.DataFrame, Design], pd.DataFrame]) -> Tails:
+    def _tails(self, tail: Callable[..., pd.DataFrame], **changes: Any) -> Tails:
+        design = replace(self.design, **changes)
         return {
-            place: {name: tail(coin, name, days, self.design) for name, days in self.days[place].items()}
+            place: {name: tail(coin, name, days, design) for name, days in self.days[place].items()}
             for place, coin in self.coins.items()
         }
 
@@ -123,11 +120,10 @@ class Results(Outcome):
     @stored
     def tails(self) -> dict[str, Tails]:
         """By method, the forecasts of the tail. Those of "historical" are of one model, ``HS``."""
-        frozen, rolling = (self.under(residuals=each)._filtered for each in ("first window", "each window"))
         return {
             "parametric": self._parametric,
-            "frozen": frozen,
-            "rolling": rolling,
+            "frozen": self._tails(backtests.filtered_tail, residuals="first window"),
+            "rolling": self._tails(backtests.filtered_tail, residuals="each window"),
             "historical": self._historical,
         }
 

@@ -134,17 +134,19 @@ def whole_fits(coin: Coin, models: Mapping[Any, Estimator], design: Design) -> d
     return {key: fit_days(coin, chosen, whole_sample(design)) for key, chosen in models.items()}
 
 
-def roll_one(coin: Coin, name: str, design: Design, every: int) -> pd.DataFrame:
-    """Roll a model over a coin, with a refit ``every`` so many days, and each window's tail if it is read."""
-    chosen, p = estimator(name, design, coin), design.p if design.residuals == "each window" else None
-    return refit(chosen, inputs(coin, chosen), Schedule(window=coin.window, refit=every), design.horizon, p)
+def roll_one(coin: Coin, name: str, design: Design, every: int, tails: bool = True) -> pd.DataFrame:
+    """Roll a model over a coin, with a refit ``every`` so many days, and by default each window's tail."""
+    chosen, schedule = estimator(name, design, coin), Schedule(window=coin.window, refit=every)
+    return refit(chosen, inputs(coin, chosen), schedule, design.horizon, design.p if tails else None)
 
 
-def roll(coins: dict[str, Coin], models: Mapping[Any, tuple[str, Design]], every: int) -> Rolled:
+def roll(
+    coins: dict[str, Coin], models: Mapping[Any, tuple[str, Design]], every: int, tails: bool = True
+) -> Rolled:
     """Roll each model, under its design, over each coin."""
     tasks = [(name, key) for key in models for name in coins]
     done = Parallel(-1, prefer="threads", return_as="generator")(
-        delayed(roll_one)(coins[name], *models[key], every) for name, key in tasks
+        delayed(roll_one)(coins[name], *models[key], every, tails) for name, key in tasks
     )
     found = {task: days for days, task in zip(track(done, "Refitting", len(tasks)), tasks, strict=True)}
     return {name: {key: found[name, key] for key in models} for name in coins}

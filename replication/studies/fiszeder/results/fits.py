@@ -45,40 +45,41 @@ def searches(chosen: Estimator) -> dict[bool, Estimator]:
 
 
 @cached
-def _rolled(estimator: Estimator, data: Data, schedule: Schedule, horizon: int) -> GarchRolling:
-    """One of the :func:`searches` on every window, shared by all the models and tables that need it."""
+def _rolled(
+    estimator: Estimator, data: Data, schedule: Schedule, horizon: int, p: float | None
+) -> pd.DataFrame:
+    """One of the :func:`searches` on every window."""
     (model, mean), (returns, ranges) = estimator, data
+    rolled: GarchRolling
     if isinstance(model, BoundedGarch):
         means = rolling_robust_mean(returns, schedule, **mean)
-        return model.roll(returns, schedule, ranges, mean=means, horizon=horizon)
-    return model.roll(returns, schedule, ranges, horizon=horizon)
-
-
-def _rows(rolled: GarchRolling, horizon: int, p: float | None) -> pd.DataFrame:
+        rolled = model.roll(returns, schedule, ranges, mean=means, horizon=horizon)
+    else:
+        rolled = model.roll(returns, schedule, ranges, horizon=horizon)
     days = rolled.params.assign(
         objective=rolled.objective,
         converged=rolled.converged.astype(float),
         variance=rolled.paths[1],
         week=rolled.paths[horizon],
-    ).iloc[rolled.schedule.first :]
-    days["nu"], days["fitted"] = days.get("nu", np.inf), rolled.window_variances(last=1)[:, 0]
+        nu=rolled.params.get("nu", np.inf),
+    ).iloc[schedule.first :]
     if p:
+        days["fitted"] = rolled.window_variances(last=1)[:, 0]
         days["quantile"], days["shortfall"] = empirical_tail(rolled.window_residuals(), p)
     return days
 
 
-@cached
 def refit(
     estimator: Estimator, data: Data, schedule: Schedule, horizon: int, p: float | None
 ) -> pd.DataFrame:
     """A row for each forecast day: the estimates, and the ``variance`` forecast for that day.
 
-    ``week`` is the forecast made ``horizon`` days before, ``fitted`` the window's last variance, and
-    ``bounded`` says which filter won. With ``p``, a row also has the ``quantile`` and ``shortfall`` of its
+    ``week`` is the forecast made ``horizon`` days before, and ``bounded`` says which filter won. With ``p``,
+    a row also has its window's last ``fitted`` variance, and the ``quantile`` and ``shortfall`` of the
     window's standardised residuals.
     """
     days, *others = (
-        _rows(_rolled(part, data, schedule, horizon), horizon, p).assign(bounded=float(bounded))
+        _rolled(part, data, schedule, horizon, p).assign(bounded=float(bounded))
         for bounded, part in searches(estimator).items()
     )
     for other in others:
