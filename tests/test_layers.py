@@ -8,6 +8,7 @@ from importlib import import_module
 import pytest
 
 from replication._support.fingerprint import PACKAGE
+from replication.studies import NAMES
 
 # Each may import from those before it. Between packages of one row, imports still must not form a circle.
 LAYERS = [
@@ -86,6 +87,17 @@ def test_the_estimator_library_stands_alone_and_keeps_its_engine_private(graph):
     assert [a for a in graph if top(a) != "models" and any("._engine" in b for b in graph[a])] == []
     plain = {b for a in graph if a.startswith("replication.models.reference") for b in graph[a]}
     assert plain == {"replication.models.reference.laws"}
+
+
+@pytest.mark.parametrize("package", [*(f"studies.{name}" for name in NAMES), "audit_runner.template"])
+def test_a_study_has_the_templates_files_with_the_same_function_in_each(package):
+    homes = {"load": "sample", "compute": "results", "fill": "tables", "explain": "causes"}
+    homes |= {"decide": "claims", "Design": "design", "headline": "findings", "summarise": "findings"}
+    for name, file in homes.items():
+        home = f"replication.{package}.{file}"
+        assert getattr(import_module(home), name).__module__ == home
+    files = {module.split(".")[3] for module in MODULES if module.startswith(f"replication.{package}.")}
+    assert files - {"extras"} == set(homes.values())
 
 
 def forbidden(page, text):

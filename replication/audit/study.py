@@ -226,7 +226,8 @@ class Study:
         load: ``load(source)`` gives the prices, before any setting has touched them.
         compute: ``compute(prices, design)`` gives the results, an :class:`Outcome`.
         fill: ``fill(ledger, results)`` enters every printed number.
-        decide: ``decide(results)`` gives each :class:`Claim`.
+        decide: ``decide(results)`` gives each :class:`Claim`. The ledger links a claim to the function that
+            names its key, in this module or in one beside it that has ``claims`` in its name.
         explain: ``explain(ledger, results)`` gives the causes of the numbers that differ.
         findings: The paper's main findings, the chief one first.
         claim: What the paper claims, in one or two plain sentences that begin "It claims".

@@ -3,7 +3,7 @@
 from replication.audit import Source, Study
 from replication.studies.marmdal import causes, claims, findings, tables
 from replication.studies.marmdal.design import Clock, Design
-from replication.studies.marmdal.results import Results, compute, headline
+from replication.studies.marmdal.results import Results, compute
 from replication.studies.marmdal.sample import SERIES, load
 
 __all__ = ["SERIES", "STUDY", "SUBJECT", "TITLE", "Clock", "Design", "Results", "run"]
@@ -31,7 +31,7 @@ STUDY = Study(
     summarise=findings.summarise,
     words=findings.WORDS,
     further_series=findings.SERIES,
-    headline=headline,
+    headline=findings.headline,
     effect="EGARCH's mean squared error less that of its best rival, in % (below zero, EGARCH wins)",
 )
 

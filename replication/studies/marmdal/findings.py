@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from replication.audit import Evidence, Finding, Findings, Pair, compare
+from replication.audit import Effect, Evidence, Finding, Findings, Pair, compare
 from replication.models.schedule import Schedule
-from replication.studies.marmdal.design import NORMAL, RECONSTRUCTION, STATED_CLOCK, Design
+from replication.studies.marmdal.design import NORMAL, RANKED, RECONSTRUCTION, STATED_CLOCK, Design
 from replication.studies.marmdal.results import SCORES, Results, hold
 from replication.studies.marmdal.sample import all_days
 from replication.studies.marmdal.tables import printed
@@ -22,6 +22,7 @@ WORDS = {"zone": "the day's clock", "mean": "the GARCH models' mean", "decay": "
 WORDS |= {"None": "from our search"}  # the one value that needs words: no decay given
 FITTED = (*NORMAL, "T-GARCH")
 LATER_REFIT, MARKET_REFIT, MARKET_FIRST_FIT = 10, 250, 1742
+NORMAL_95 = 1.96
 NO_DAYS = "The prices of this run have no such days."
 
 # A market's name, the reading's settings, realized variance, and the forecasts of variance.
@@ -167,3 +168,12 @@ def summarise(found: Findings) -> str:
         "lead. On Ether since then, the runner-up, an exponentially weighted average, has beaten each on its "
         "own measure of error. On stock indices EGARCH beats that average, and the nine-day one loses to it."
     )
+
+
+def headline(results: Results) -> Effect:
+    """EGARCH's MSE less its best rival's, in per cent of the rival's, with a Newey-West 95% interval."""
+    losses = results.published.losses("MSE")[RANKED].mean()
+    rival = losses.drop("EGARCH").idxmin()
+    gap = 100 * float(losses["EGARCH"] / losses[rival] - 1)
+    half = NORMAL_95 * gap / results.published.test("MSE", "EGARCH", rival, lags=None).statistic
+    return Effect(gap, gap - half, gap + half)

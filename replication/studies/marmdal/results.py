@@ -8,17 +8,16 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from replication.audit import Effect, Outcome, Score, cached
+from replication.audit import Outcome, Score, cached
 from replication.evaluation.comparison import Comparison, diebold_mariano
 from replication.evaluation.diagnostics import Diagnostic, adf, describe, jarque_bera, ljung_box
 from replication.evaluation.losses import absolute_error, qlike, squared_error
 from replication.models import Garch, Schedule, ewma_variance
 from replication.models.garch.results import GarchFit
 from replication.models.schedule import Rolling
-from replication.studies.marmdal.design import GARCH_MODELS, MODELS, RANKED, RECONSTRUCTION, Design
+from replication.studies.marmdal.design import GARCH_MODELS, MODELS, RECONSTRUCTION, Design
 from replication.studies.marmdal.sample import days_in_span
 
-NORMAL_95 = 1.96
 # Each takes variances. The thesis's two score their roots, and unlike QLIKE favour a forecast that runs low.
 SCORES = {
     "MSE": Score("MSE", lambda actual, forecast: squared_error(actual**0.5, forecast**0.5)),
@@ -196,12 +195,3 @@ def summary(returns: pd.Series) -> pd.Series:
         name: name.title() for name in ("mean", "std", "min", "max", "skewness", "kurtosis")
     }
     return describe(returns, excess=False)[list(names)].rename(names)
-
-
-def headline(results: Results) -> Effect:
-    """EGARCH's MSE less its best rival's, in per cent of the rival's, with a Newey-West 95% interval."""
-    losses = results.published.losses("MSE")[RANKED].mean()
-    rival = losses.drop("EGARCH").idxmin()
-    gap = 100 * float(losses["EGARCH"] / losses[rival] - 1)
-    half = NORMAL_95 * gap / results.published.test("MSE", "EGARCH", rival, lags=None).statistic
-    return Effect(gap, gap - half, gap + half)
