@@ -1,8 +1,6 @@
 """An audit as one HTML page that needs no other file, or as a PDF."""
 
-import base64
 import hashlib
-import io
 import re
 import tempfile
 import textwrap
@@ -32,6 +30,7 @@ from replication.audit_runner.locating import blaming
 from replication.data import store
 from replication.data.catalogue import lookup
 from replication.errors import InputError
+from replication.forecasting.output import png
 from replication.publishing import finding_plots, pdf
 from replication.publishing.plots import panels
 
@@ -41,9 +40,7 @@ FIRST_READING, OTHER_READINGS = "#c1663a", "#3b5b7a"
 
 
 def _picture(figure: Figure, caption: str) -> str:
-    figure.savefig(png := io.BytesIO(), format="png", dpi=130, facecolor="white")
-    data = base64.b64encode(png.getvalue()).decode()
-    image = f'<img alt="{escape(caption)}" src="data:image/png;base64,{data}">'
+    image = f'<img alt="{escape(caption)}" src="{png(figure)}">'
     return f"<figure>{image}<figcaption>{escape(caption)}</figcaption></figure>"
 
 

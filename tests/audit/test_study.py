@@ -2,6 +2,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 import pytest
+from replication.publishing.reading_plots import claims_by_reading, specification_curve
 
 from replication.audit import (
     Claim,
@@ -19,7 +20,6 @@ from replication.audit import (
 )
 from replication.audit.tables import claims_table, settings_table, tally
 from replication.errors import InputError
-from replication.publishing.reading_plots import claims_by_reading, specification_curve
 
 
 @dataclass(frozen=True)
