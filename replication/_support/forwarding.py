@@ -22,8 +22,8 @@ WHOLE = ""
 def table() -> dict[str, dict[str, str]]:
     """For each old module, the new place of each of its names. ``WHOLE`` stands for all the others."""
     moves: dict[str, dict[str, str]] = {}
-    for path in sorted(Path(__file__).parent.glob("moved*.csv"), key=lambda path: path.stem):
-        for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
+    with Path(__file__).with_name("moved.csv").open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
             module, _, name = row["old"].partition(":")
             moves.setdefault(module, {})[name] = row["new"]
     return moves
