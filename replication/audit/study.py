@@ -124,7 +124,7 @@ class Outcome:
         return self._study.attach(found, self.origin, self.loaded, design)
 
     def on(self, prices: Any) -> Self:
-        """The same design on altered ``prices``, which have the form of :attr:`loaded`."""
+        """The same design on altered ``prices``, which have the form of ``loaded``."""
         return self._study.attach(self._study.compute(prices, self.design), self.origin, prices, self.design)
 
     def _filled(self) -> Ledger:
