@@ -84,6 +84,7 @@ def folder_digest(folder: Path) -> str:
 def package_digest() -> str:
     """Digest of all the package's code and published numbers, and of the numerical libraries."""
     files = sorted(path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".csv"))
-    files = [path for path in files if "_sources" not in path.relative_to(PACKAGE).parts]  # a wheel's book
+    # These differ between a wheel and a checkout: a wheel's book, and the code that no page imports.
+    files = [path for path in files if path.relative_to(PACKAGE).parts[0] not in ("_sources", "_legacy")]
     content = b"\0".join([_libraries().encode(), *(path.read_bytes() for path in files)])
     return hashlib.sha256(content).hexdigest()[:20]
